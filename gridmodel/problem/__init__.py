@@ -1,0 +1,1 @@
+"""What is asked. Frozen data in SI and °C, with no input or output."""

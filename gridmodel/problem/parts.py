@@ -1,0 +1,83 @@
+"""The parts of a problem: materials, layers, faces, probes and the stop rule."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from gridmodel.problem.table import Table, Varying
+
+ABSOLUTE_ZERO = -273.15
+STEFAN_BOLTZMANN = 5.670374419e-8
+WHOLE_BODY_READINGS = ("centre", "mean", "coldest", "hottest")
+
+
+@dataclass(frozen=True)
+class Layer:
+    """One material, over part or all of the first axis.
+
+    Given a diffusivity alone, conductivity is 1: the temperatures do not depend on it.
+    """
+
+    thickness: float
+    conductivity: Varying
+    heat_capacity: Varying = 1.0  # ρc, J/(m³·K)
+    generation: Varying | None = None
+    melting_point: float | None = None
+    latent_heat: float = 0.0  # ρL, J/m³
+    initial: Varying = 0.0
+    contact_resistance: float | None = None  # to the next layer
+    # The parameter that gave each property: "Conductivity" may come from "Layer 2 conductivity".
+    sources: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Face:
+    """What acts on one face. `source` begins its rows ("X min", "Surface"), and is empty if it has none."""
+
+    source: str = ""
+    temperature: Varying | None = None
+    flux: Varying | None = None
+    h: Varying | None = None
+    ambient: Varying | None = None
+    emissivity: Varying | None = None
+
+    @property
+    def values(self) -> tuple[Varying | None, ...]:
+        return self.temperature, self.flux, self.h, self.ambient, self.emissivity
+
+    @property
+    def held(self) -> bool:
+        return self.temperature is not None
+
+    @property
+    def insulated(self) -> bool:
+        return all(value is None for value in self.values)
+
+    @property
+    def surroundings(self) -> Varying | None:
+        """The temperature that this face draws the body towards."""
+        return self.temperature if self.held else self.ambient
+
+
+@dataclass(frozen=True)
+class Probe:
+    name: str
+    position: tuple[float, ...]
+    observed_time: float | None = None  # infinite for "never"
+    observed_temperature: Table | None = None
+
+
+@dataclass(frozen=True)
+class StopRule:
+    target: float | None = None
+    target_at: str = "centre"
+    end_time: float | None = None
+    surface_low: float | None = None
+    surface_high: float | None = None
+
+
+@dataclass(frozen=True)
+class Stick:
+    plate_temperature: float
+    film_thickness: float | None = None
+    cup_area: float | None = None
+    submerged_h: float = 0.0

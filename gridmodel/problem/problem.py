@@ -1,0 +1,131 @@
+"""A whole problem, checked and in SI."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from gridmodel.problem.entry import Entry, Unit
+from gridmodel.problem.parts import Face, Layer, Probe, Stick, StopRule
+from gridmodel.problem.table import Table, Varying, as_table
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """The rows of one `Scenario NAME` column laid over the Value column's, and any that could not be read."""
+
+    name: str
+    entries: tuple[Entry, ...]
+    errors: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, repr=False)
+class Problem:
+    """Made by `gridmodel.load`. Only `name` is public: the other fields may change between releases."""
+
+    name: str
+    shape: str
+    steady: bool
+    axes: tuple[str, ...]  # the first is x or r
+    layers: tuple[Layer, ...]
+    cross_lengths: tuple[float, ...]  # of the axes after the first
+    inner_radius: float
+    area: float | None
+    perimeter: float | None
+    faces: Mapping[str, Face]  # by "x min" … "z max", and "side"
+    stop: StopRule
+    probes: tuple[Probe, ...]
+    thresholds: Mapping[str, float]  # by "centre", "mean" or a probe's name
+    stick: Stick | None
+    cells: tuple[int | None, ...]  # of each layer, then of each later axis; None leaves it to the program
+    time_step: float | None
+    entries: tuple[Entry, ...]
+    units: Mapping[str, Unit] = field(default_factory=dict)  # the user's, by dimension
+    warnings: tuple[str, ...] = ()
+    assumptions: tuple[str, ...] = ()
+    scenarios: tuple[Scenario, ...] = ()
+    source: Path | None = None
+
+    def __repr__(self) -> str:
+        return f"<Problem {self.name!r}: {'steady' if self.steady else 'transient'} {self.shape}>"
+
+    @property
+    def length(self) -> float:
+        """Of the first axis."""
+        return sum(layer.thickness for layer in self.layers)
+
+    @property
+    def radial(self) -> bool:
+        return self.axes[0] == "r"
+
+    @property
+    def layered(self) -> bool:
+        return "thickness" in self.layers[0].sources
+
+    @property
+    def knows_conductivity(self) -> bool:
+        return "Conductivity" in self.layers[0].sources
+
+    @property
+    def melts(self) -> bool:
+        return any(layer.melting_point is not None for layer in self.layers)
+
+    @property
+    def marches_enthalpy(self) -> bool:
+        tabled = any(isinstance(layer.heat_capacity, Table) for layer in self.layers)
+        return not self.steady and (self.melts or tabled)
+
+    @property
+    def conductivity_varies(self) -> bool:
+        return any(isinstance(layer.conductivity, Table) for layer in self.layers)
+
+    @property
+    def radiates(self) -> bool:
+        return any(face.emissivity is not None for face in self.faces.values())
+
+    @property
+    def has_sources(self) -> bool:
+        """Whether flux or generation can carry the body beyond every temperature that the inputs name."""
+        fluxes = [face.flux for face in self.faces.values()]
+        return any(value is not None for value in fluxes + [layer.generation for layer in self.layers])
+
+    @property
+    def time_tables(self) -> list[Table]:
+        values = [value for face in self.faces.values() for value in face.values]
+        return [value for value in values + [layer.generation for layer in self.layers] if isinstance(value, Table)]
+
+    @property
+    def tables_end(self) -> float:
+        """The time after which no input changes."""
+        return max([0.0] + [table.at[-1] for table in self.time_tables])
+
+    @property
+    def named_temperatures(self) -> list[float]:
+        """Every initial, held, ambient and plate temperature."""
+        values: list[Varying | None] = [face.surroundings for face in self.faces.values()]
+        if not self.steady:
+            values += [layer.initial for layer in self.layers]
+        if self.stick:
+            values.append(self.stick.plate_temperature)
+        return [point for value in values if value is not None for point in as_table(value).values]
+
+    @property
+    def cell_parameters(self) -> tuple[str, ...]:
+        """The parameter that sets each count in `cells`."""
+        if self.stick:
+            return ("Elements",)
+        nodes = tuple(f"Nodes {axis}" for axis in self.axes)
+        if not self.layered:
+            return nodes
+        return tuple(f"Layer {number} cells" for number in range(1, len(self.layers) + 1)) + nodes[1:]
+
+    def entry(self, *names: str) -> Entry | None:
+        """The first row of the first of `names` that has one."""
+        return next((entry for name in names for entry in self.entries if entry.name == name), None)
+
+    def place(self, *names: str) -> str:
+        """Where to send the user about one of `names`."""
+        entry = self.entry(*names)
+        return entry.place if entry and entry.place else str(self.source or self.name)
+
+    def show(self, dimension: str, value: float, digits: int = 4) -> str:
+        return self.units[dimension].show(value, digits)

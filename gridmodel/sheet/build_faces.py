@@ -1,0 +1,44 @@
+"""The face rows to what acts on each face."""
+
+from gridmodel.problem.parts import Face
+from gridmodel.sheet import catalogue
+from gridmodel.sheet.given import Given
+
+
+def build_faces(given: Given, names: list[str]) -> dict[str, Face]:
+    """The faces with these names ("x min" …, "side"). One with no rows takes the Surface rows, or is insulated."""
+    surface = _face(given, "Surface") if set(names) != {"side"} else None
+    faces, by_default = {}, []
+    for name in names:
+        prefix = name.capitalize()
+        face = _face(given, prefix) or (surface if name != "side" else None)
+        if face is None:
+            by_default.append(name)
+        faces[name] = face or Face()
+        if faces[name].insulated and given.text(f"{prefix} insulated") == "no":
+            given.refuse(f"{prefix} insulated", "leaves open what acts on the face. Give its temperature, flux or h.")
+    if by_default:
+        given.assumptions.append(f"Insulated, having no rows: {', '.join(by_default)}.")
+    if surface and surface not in faces.values():
+        unused = given.first(*(f"Surface {row.name}" for row in catalogue.FACE_ROWS))
+        given.warn(unused or "", "was not used: every face has rows of its own.")
+    return faces
+
+
+def _face(given: Given, prefix: str) -> Face | None:
+    names = held, flux, h, ambient, emissivity = [f"{prefix} {row.name}" for row in catalogue.FACE_ROWS[:5]]
+    present = [name for name in names if given.has(name)]
+    insulated = given.text(f"{prefix} insulated") == "yes"
+    if not present:
+        return Face(prefix) if insulated else None
+    if insulated:
+        given.refuse(f"{prefix} insulated", f"contradicts {given.shown(present[0])}. Keep one of them.")
+    elif given.has(held) and prefix == "Side":
+        given.refuse(held, "cannot be held. Give Side heat transfer coefficient and Side ambient temperature.")
+    elif given.has(held) and len(present) > 1:
+        given.refuse(present[1], f"cannot act on a face that {given.shown(held)} holds. Keep one of them.")
+    elif given.has(ambient) and not given.first(h, emissivity):
+        given.refuse(ambient, f"needs {h} or {emissivity} beside it. Add one, or hold the face with {held}.")
+    elif not given.has(ambient) and (exchange := given.first(h, emissivity)):
+        given.refuse(exchange, f"needs {ambient} beside it. Add that row.")
+    return Face(prefix, *(given.varying(name) for name in (held, flux, h, ambient, emissivity)))

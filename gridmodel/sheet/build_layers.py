@@ -1,0 +1,142 @@
+"""The material rows to layers. A body of one material is a single layer."""
+
+import math
+
+from gridmodel.problem.entry import Entry
+from gridmodel.problem.parts import Layer
+from gridmodel.problem.table import Table, Varying
+from gridmodel.sheet import catalogue, dimensions
+from gridmodel.sheet.given import Given
+from gridmodel.sheet.materials import find_material, similar_materials
+
+_MOST_LAYERS = 100
+
+
+def layer_count(given: Given) -> int:
+    """How many layers the rows number, or 0."""
+    first_rows: dict[int, str] = {}
+    for name in (*given.rows, *given.unreadable):
+        if (parts := catalogue.split_name(name)) and parts[0] == "Layer":
+            first_rows.setdefault(int(parts[1]), name)
+    count = 0
+    while count + 1 in first_rows and count < _MOST_LAYERS:
+        count += 1
+    for number in sorted(set(first_rows) - set(range(1, count + 1))):
+        remedy = f"Number the layers 1, 2, 3 … without a gap, up to {_MOST_LAYERS}."
+        given.refuse(first_rows[number], f"belongs to layer {number}, but the next must be Layer {count + 1}. {remedy}")
+        for name in given.untaken:
+            if name.startswith(f"Layer {number} "):
+                given.take(name)
+    return count
+
+
+def add_named_materials(given: Given) -> None:
+    """Write out a named material's properties as rows, where the user has given none."""
+    for name in [name for name in given.rows if name == "Material" or name.endswith(" material")]:
+        wanted = given.text(name) or ""
+        prefix = name.removesuffix("material") if name != "Material" else ""
+        own = {key: _own_name(prefix, key) for key in ("Conductivity", "Density", "Specific heat", "Diffusivity")}
+        material = find_material(wanted)
+        if material is None:
+            similar = " or ".join(repr(other) for other in similar_materials(wanted))
+            remedy = f"Did you mean {similar}?" if similar else "Search with `gridmodel materials WORD`."
+            given.refuse(name, f"is not a named material. {remedy}")
+            given.unreadable.update(own[key] for key in ("Conductivity", "Density", "Specific heat"))
+            continue
+        overridden = [key for key in material.properties if given.has(own[key])]
+        if differing := [key for key in overridden if not _same(given, own[key], material.properties[key])]:
+            given.assumptions.append(f"Your {', '.join(differing).lower()} replaces that of {material.name}.")
+        for key, value in material.properties.items():
+            if key not in overridden and (key == "Conductivity" or not given.has(own["Diffusivity"])):
+                given.rows[own[key]] = _rows(own[key], value, f"{material.name}: {material.source}")
+
+
+def _same(given: Given, name: str, value: Varying) -> bool:
+    mine = [row.si for row in given.rows.get(name, [])]
+    return mine == (list(value.values) if isinstance(value, Table) else [value])
+
+
+def _rows(name: str, value: Varying, note: str) -> list[Entry]:
+    dimension = catalogue.parameter(name).dimension
+    assert dimension
+    if not isinstance(value, Table):
+        return [Entry(name, float(value), dimension.si, note=note)]
+    points = zip(value.at, value.values, strict=True)
+    return [Entry(name, float(point), dimension.si, at, dimensions.TEMPERATURE.si, note) for at, point in points]
+
+
+def _own_name(prefix: str, name: str) -> str:
+    return prefix + name.lower() if prefix else name
+
+
+def build_layer(given: Given, prefix: str, thickness: float, steady: bool, needs_conductivity: bool) -> Layer:
+    """The layer whose rows begin with `prefix` ("Layer 2 ", or nothing). Rows with no prefix fill its gaps."""
+    sources = {"thickness": f"{prefix}thickness"} if prefix else {}
+
+    def source(name: str) -> str | None:
+        if found := given.first(_own_name(prefix, name), name):
+            sources[name] = found
+        return found
+
+    conductivity = given.varying(source("Conductivity"))
+    generation = given.varying(source("Heat generation"))
+    melts = not steady and any([source("Melting point"), source("Latent heat")])
+    if "Conductivity" not in sources and (steady or needs_conductivity or melts or generation is not None):
+        given.expect(_own_name(prefix, "Conductivity"), "this problem needs")
+    conductivity = 1.0 if conductivity is None else conductivity
+    resistance = given.number(f"{prefix}contact resistance") if prefix else None
+    if resistance:
+        sources["contact resistance"] = f"{prefix}contact resistance"
+    if steady:
+        return Layer(thickness, conductivity, 1.0, generation, contact_resistance=resistance or None, sources=sources)
+
+    capacity = _heat_capacity(given, prefix, conductivity, sources)
+    melting_point, latent_heat = None, 0.0
+    if melts:
+        for name, partner in (("Melting point", "Latent heat"), ("Latent heat", "Melting point")):
+            if partner not in sources:
+                given.refuse(sources[name], f"needs a {_own_name(prefix, partner)} row. Add it, or remove this one.")
+        if not source("Density"):
+            given.expect(_own_name(prefix, "Density"), "the latent heat needs")
+        melting_point = given.number(sources.get("Melting point"))
+        latent_heat = (given.number(sources.get("Density")) or 0) * (given.number(sources.get("Latent heat")) or 0)
+    if not source("Initial temperature"):
+        given.expect("Initial temperature", "a transient run needs")
+    initial = given.varying(sources.get("Initial temperature"))
+    initial = math.nan if initial is None else initial
+    return Layer(
+        thickness, conductivity, capacity, generation, melting_point, latent_heat, initial, resistance or None, sources
+    )
+
+
+def _heat_capacity(given: Given, prefix: str, conductivity: Varying, sources: dict[str, str]) -> Varying:
+    """ρc, from density and specific heat or else from diffusivity. A layer's own rows decide which."""
+    own = {name: _own_name(prefix, name) for name in ("Conductivity", "Density", "Specific heat", "Diffusivity")}
+    density, specific_heat, diffusivity = (given.first(own[name], name) for name in list(own)[1:])
+    if diffusivity and specific_heat and diffusivity != own["Diffusivity"] and specific_heat == own["Specific heat"]:
+        diffusivity = None
+    if diffusivity and specific_heat and specific_heat != own["Specific heat"] and diffusivity == own["Diffusivity"]:
+        specific_heat = None
+    if diffusivity and not (specific_heat and density):
+        sources["Diffusivity"] = diffusivity
+        if isinstance(conductivity, Table):
+            given.refuse(diffusivity, "cannot go with a table of conductivity. Give Density and Specific heat instead.")
+            return math.nan
+        return conductivity / (given.number(diffusivity) or math.nan)
+    for name, found in (("Density", density), ("Specific heat", specific_heat)):
+        if found:
+            sources[name] = found
+        else:
+            given.missing(f"there is no {own[name]} row. Give Density and Specific heat, or Diffusivity.")
+    if "Conductivity" not in sources:
+        given.expect(own["Conductivity"], "this problem needs")
+    rho, c = given.number(density) or math.nan, given.varying(specific_heat) or math.nan
+    capacity = Table(c.at, tuple(rho * value for value in c.values)) if isinstance(c, Table) else rho * c
+    if diffusivity:
+        implied = conductivity / capacity if isinstance(conductivity, float) and isinstance(capacity, float) else 0.0
+        if math.isclose(implied, given.number(diffusivity) or 0.0, rel_tol=0.01):
+            given.warn(diffusivity, f"was not used: k/(ρc) is {implied:.4g} m²/s, which agrees within 1 %.")
+        elif not math.isnan(implied):
+            finding = f"disagrees with k/(ρc) = {implied:.4g} m²/s" if implied else "cannot go with tables of k or c"
+            given.refuse(diffusivity, f"{finding}. Give Density and Specific heat, or Diffusivity, not both.")
+    return capacity

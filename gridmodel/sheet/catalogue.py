@@ -1,0 +1,233 @@
+"""The one list of parameters. It drives the reader, the templates, the Inputs sheet and the reference page."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from gridmodel.problem.parts import ABSOLUTE_ZERO
+from gridmodel.sheet import dimensions as d
+from gridmodel.sheet.dimensions import Dimension
+
+
+@dataclass(frozen=True)
+class Range:
+    """In SI. Magnitudes stop far short of where the arithmetic would overflow."""
+
+    words: str
+    low: float = -1e15
+    high: float = 1e15
+
+
+ANY = Range("an ordinary number")
+POSITIVE = Range("greater than 0", 1e-15)
+NOT_NEGATIVE = Range("0 or more", 0.0)
+PHYSICAL = Range("from absolute zero to a million °C", ABSOLUTE_ZERO - 1e-9, 1e6)
+UP_TO_ONE = Range("from 0 to 1", 0.0, 1.0)
+NODE_COUNT = Range("a whole number, 3 or more", 3)
+CELL_COUNT = Range("a whole number, 1 or more", 1)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    group: str
+    help: str
+    dimension: Dimension | None = None  # None for text and choices
+    range: Range = ANY
+    synonyms: tuple[str, ...] = ()
+    symbols: tuple[str, ...] = ()  # may follow the name in a label
+    table_of: Dimension | None = None  # what its At column holds
+    choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # each with its synonyms
+    usual: tuple[float, float] = (-math.inf, math.inf)  # outside this, in SI, a slip is likely
+
+    @property
+    def editable(self) -> bool:
+        """Whether a workbook's formulas can follow a change to it."""
+        return self.dimension not in (None, d.COUNT)
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(word.strip() for word in text.split(",") if word.strip())
+
+
+def _number(
+    name: str, group: str, dimension: Dimension, allowed: Range, help: str, synonyms: str = "", symbols: str = ""
+) -> Parameter:
+    return Parameter(name, group, help, dimension, allowed, _words(synonyms), _words(symbols))
+
+
+def _temperature(name: str, group: str, help: str, synonyms: str = "", symbols: str = "") -> Parameter:
+    parameter = _number(name, group, d.TEMPERATURE, PHYSICAL, help, synonyms, f"T, {symbols}")
+    return replace(parameter, usual=(-200.0, 4000.0))
+
+
+# Words that mean the same wherever they stand in a name.
+SPELLINGS = {
+    "center": "centre",
+    "temp": "temperature",
+    "coeff": "coefficient",
+    "coef": "coefficient",
+    "minimum": "min",
+    "maximum": "max",
+    "init": "initial",
+    "dia": "diameter",
+    "lower": "low",
+    "upper": "high",
+}
+
+SHAPES = {
+    "wall": _words("slab, plane wall, plate, rod, fin, strip, 1D"),
+    "rectangle": _words("2D, square"),
+    "block": _words("cuboid, box, brick, cube, 3D"),
+    "cylinder": _words("pipe, tube"),
+    "sphere": _words("ball"),
+    "melting stick": _words("stick"),
+}
+ANALYSES = {"transient": _words("unsteady, time dependent"), "steady": _words("steady state, stationary")}
+YES_OR_NO = {"yes": _words("y, true, 1, x"), "no": _words("n, false, 0")}
+
+# fmt: off
+MATERIAL = (
+    Parameter("Material", "Material", "A name from `gridmodel materials`. A row of your own overrides its values.",
+              synonyms=_words("material name")),
+    replace(_number("Conductivity", "Material", d.CONDUCTIVITY, POSITIVE, "Thermal conductivity, k.",
+                    "thermal conductivity, heat conductivity", "k, λ, lambda"),
+            table_of=d.TEMPERATURE, usual=(0.002, 3000.0)),
+    replace(_number("Density", "Material", d.DENSITY, POSITIVE, "Mass per volume, ρ.", "mass density", "ρ, rho"),
+            usual=(5.0, 25000.0)),
+    replace(_number("Specific heat", "Material", d.SPECIFIC_HEAT, POSITIVE, "Heat capacity per mass, c.",
+                    "specific heat capacity, heat capacity", "c, cp"),
+            table_of=d.TEMPERATURE, usual=(50.0, 30000.0)),
+    replace(_number("Diffusivity", "Material", d.DIFFUSIVITY, POSITIVE,
+                    "α = k/(ρc), in place of Density and Specific heat.", "thermal diffusivity", "α, alpha, a"),
+            usual=(1e-8, 2e-3)),
+    replace(_number("Heat generation", "Material", d.GENERATION, ANY, "Heat released per volume; negative absorbs.",
+                    "generation, volumetric heat generation, internal heat generation, heat generation rate,"
+                    "heat source", "q, g, qdot, q'''"),
+            table_of=d.TIME),
+    _temperature("Melting point", "Material", "Where the latent heat is taken up or given off.",
+                 "melting temperature, freezing point", "Tm"),
+    replace(_number("Latent heat", "Material", d.LATENT_HEAT, POSITIVE, "Heat of fusion per mass.",
+                    "latent heat of fusion, heat of fusion, enthalpy of fusion", "L, Lf, hsf"),
+            usual=(2e3, 5e6)),
+    replace(_temperature("Initial temperature", "Start", "The body's temperature at time 0.",
+                         "start temperature, starting temperature", "T0, Ti"),
+            table_of=d.LENGTH),
+)
+
+GENERAL = (
+    Parameter("Name", "General", "A title for the run.", synonyms=_words("title, case name, problem name")),
+    Parameter("Analysis", "General", "Transient unless you say steady.", synonyms=_words("analysis type"),
+              choices=ANALYSES),
+    Parameter("Shape", "General", "A wall is 1D, a rectangle 2D and a block 3D.", synonyms=_words("geometry"),
+              choices=SHAPES),
+    *(_number(f"Length {axis}", "Size", d.LENGTH, POSITIVE, help,
+              f"{axis} length, size {axis}, length in {axis}, length along {axis}, L{axis}{more}", f"L, L{axis}")
+      for axis, help, more in (("x", "Whole size along x, from face to face.", ", thickness, wall thickness"),
+                               ("y", "Whole size along y.", ""),
+                               ("z", "Whole size along z. It makes a cylinder finite (r–z).", ""))),
+    _number("Radius", "Size", d.LENGTH, POSITIVE, "Outer radius.", "outer radius, outside radius", "r, ro"),
+    _number("Diameter", "Size", d.LENGTH, POSITIVE, "Outer diameter, in place of Radius.",
+            "outer diameter, outside diameter", "d, OD"),
+    _number("Inner radius", "Size", d.LENGTH, NOT_NEGATIVE, "Makes a cylinder or a sphere hollow.",
+            "inside radius", "ri"),
+    _number("Cross-section area", "Size", d.AREA, POSITIVE, "Of a wall, rod or stick. Without it a wall is per m².",
+            "cross-sectional area, cross-section, area", "A, Ac"),
+    _number("Perimeter", "Size", d.LENGTH, POSITIVE, "Of the cross-section. The Side rows act on it.", "", "P"),
+    _number("Nodes", "Grid", d.COUNT, NODE_COUNT, "Nodes on every axis, faces included. Chosen if empty.",
+            "number of nodes, nodes per axis, grid points, node count", "n"),
+    *(_number(f"Nodes {axis}", "Grid", d.COUNT, NODE_COUNT, f"Nodes along {axis}, ends included. Chosen if empty.",
+              f"{axis} nodes, number of nodes {axis}, nodes in {axis}, nodes along {axis}, n{axis}", f"n, n{axis}")
+      for axis in "xyzr"),
+    _number("Time step", "Grid", d.TIME, POSITIVE, "Δt, within the stability limit. Chosen if empty.",
+            "time increment, dt, Δt, delta t", "dt, Δt"),
+    *MATERIAL,
+    _temperature("Target temperature", "Stop", "The run stops when this is reached.", "target"),
+    _temperature("Target low", "Stop", "With Target high, a band whose midpoint is the target.", "target min"),
+    _temperature("Target high", "Stop", "The top of the target band.", "target max"),
+    Parameter("Target at", "Stop", "centre (the default), mean, coldest, hottest, or a probe's name.",
+              synonyms=_words("target location, target position")),
+    _number("End time", "Stop", d.TIME, POSITIVE, "The run stops here at the latest.",
+            "total time, duration, simulation time, stop time, final time", "t, tend"),
+    _temperature("Surface low", "Stop", "Checked at the stop: no face may be colder."),
+    _temperature("Surface high", "Stop", "Checked at the stop: no face may be hotter."),
+    _temperature("Centre threshold", "Probes", "Reports when the centre first reaches this."),
+    _temperature("Mean threshold", "Probes", "Reports when the mean first reaches this.", "average threshold"),
+    _number("Elements", "Stick", d.COUNT, Range("a whole number, 2 or more", 2),
+            "Pieces that the stick is cut into. Chosen if empty.", "number of elements", "n"),
+    _temperature("Plate temperature", "Stick", "Of the hot plate, and of the liquid.", "hot plate temperature"),
+    _number("Film thickness", "Stick", d.LENGTH, POSITIVE, "Of the melt between the plate and the stick."),
+    _number("Cup area", "Stick", d.AREA, POSITIVE, "The cup's floor, the stick's footprint included."),
+    _number("Submerged heat transfer coefficient", "Stick", d.TRANSFER, NOT_NEGATIVE,
+            "Between the liquid and the stick.", "submerged film coefficient, submerged h", "h"),
+)
+
+# These follow a face's name, "Probe NAME" or "Layer N".
+FACE_ROWS = (
+    replace(_temperature("temperature", "Faces", "Holds the face at this temperature.",
+                         "fixed temperature, held temperature, face temperature", "Ts"), table_of=d.TIME),
+    replace(_number("heat flux", "Faces", d.FLUX, ANY, "Into the body; negative draws heat out.", "flux", "q, q''"),
+            table_of=d.TIME),
+    replace(_number("heat transfer coefficient", "Faces", d.TRANSFER, NOT_NEGATIVE,
+                    "Convection to the ambient temperature, h.",
+                    "film coefficient, convection coefficient, convective heat transfer coefficient, htc, h", "h"),
+            table_of=d.TIME, usual=(0.1, 1e6)),
+    replace(_temperature("ambient temperature", "Faces", "Of the fluid and the surroundings.",
+                         "ambient, fluid temperature, air temperature, surroundings temperature", "T∞, Tinf, Ta"),
+            table_of=d.TIME),
+    replace(_number("emissivity", "Faces", d.FRACTION, UP_TO_ONE, "Radiation to the ambient temperature, ε.",
+                    "emittance", "ε, eps, e"), table_of=d.TIME),
+    Parameter("insulated", "Faces", "yes: no heat crosses it, whatever the Surface rows say.",
+              synonyms=_words("adiabatic"), choices=YES_OR_NO),
+)
+PROBE_ROWS = (
+    *(_number(axis, "Probes", d.LENGTH, NOT_NEGATIVE,
+              f"The probe's distance from {'the axis or centre' if axis == 'r' else f'the {axis} min face'}.",
+              f"position {axis}, {axis} position") for axis in "xyzr"),
+    _temperature("threshold", "Probes", "Reports when the probe first reaches this.", "threshold temperature"),
+    _number("observed time", "Probes", d.TIME, NOT_NEGATIVE, "When it was seen to reach its threshold, or never.",
+            "measured time"),
+    replace(_temperature("observed temperature", "Probes", "A measurement; At is its time.", "measured temperature"),
+            table_of=d.TIME),
+)
+LAYER_ROWS = (
+    _number("thickness", "Layers", d.LENGTH, POSITIVE, "Layers stack along x, or outward along r.", "", "t, d, L"),
+    _number("cells", "Layers", d.COUNT, CELL_COUNT, "Cells across the layer. Chosen if empty.", "number of cells"),
+    _number("contact resistance", "Layers", d.RESISTANCE, NOT_NEGATIVE, "Between this layer and the next.",
+            "thermal contact resistance", "R, Rc"),
+    *(replace(parameter, name=parameter.name.lower(), group="Layers") for parameter in MATERIAL),
+)
+# fmt: on
+
+FACES = {
+    **{f"{axis.upper()} {end}": () for axis in "xyzr" for end in ("min", "max")},
+    "Surface": _words("all faces"),
+    "Side": _words("sides"),
+}
+GROUPS = ("General", "Size", "Grid", "Material", "Layers", "Start", "Faces", "Stick", "Stop", "Probes")
+
+
+def prefixed(prefix: str, row: Parameter) -> Parameter:
+    return replace(row, name=f"{prefix} {row.name}", synonyms=tuple(f"{prefix} {word}" for word in row.synonyms))
+
+
+FIXED = {
+    parameter.name: parameter
+    for parameter in (*GENERAL, *(prefixed(face, row) for face in FACES for row in FACE_ROWS))
+}
+
+
+def split_name(name: str) -> tuple[str, str, Parameter] | None:
+    """("Probe", "a", its row) or ("Layer", "2", its row) for the standard name of a probe's or a layer's row."""
+    for kind, rows in (("Probe", PROBE_ROWS), ("Layer", LAYER_ROWS)):
+        for row in rows:
+            if name.startswith(f"{kind} ") and name.endswith(f" {row.name}"):
+                return kind, name[len(kind) + 1 : -len(row.name) - 1], row
+    return None
+
+
+def parameter(name: str) -> Parameter:
+    """The parameter with this standard name."""
+    if parts := split_name(name):
+        return replace(parts[2], name=name)
+    return FIXED[name]

@@ -1,0 +1,95 @@
+"""A problem with some of its values replaced: for --set, scenarios, sweeps and searches."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from numbers import Real
+
+from gridmodel.errors import InputError
+from gridmodel.problem.entry import Entry
+from gridmodel.problem.problem import Problem, Scenario
+from gridmodel.sheet import names
+from gridmodel.sheet.build import build
+from gridmodel.sheet.readers.cells import Unreadable, Value, cell_value
+from gridmodel.sheet.values import Typed, read_entry
+
+# Setting a parameter also removes the rows that say the same thing another way.
+_RIVALS = {
+    "Nodes": ("Nodes x", "Nodes y", "Nodes z", "Nodes r"),
+    "Radius": ("Diameter",),
+    "Diameter": ("Radius",),
+    "Target temperature": ("Target low", "Target high"),
+}
+
+Changes = Mapping[str, Sequence[Entry]]  # the new rows of each parameter; none removes it
+
+
+def read_changes(values: Mapping[str, object], where: str) -> dict[str, list[Entry]]:
+    """From labels and values such as {"Length x": "25 mm"}. A table is a list of (At, value) pairs."""
+    changes: dict[str, list[Entry]] = {}
+    errors: list[str] = []
+    for label, value in values.items():
+        try:
+            parameter, unit = names.read_label(str(label))
+        except InputError as error:
+            errors.append(f"{where}: {error}")
+            continue
+        rows = changes.setdefault(parameter.name, [])
+        for point in value if isinstance(value, list | tuple) else [(None, value)]:
+            try:
+                if not isinstance(point, list | tuple) or len(point) != 2:
+                    raise InputError(f"{where}: {parameter.name} is {value!r}. A table is a list of (At, value) pairs.")
+                at, cell = map(python_value, point)
+                if cell is not None:
+                    typed_at = None if at is None else Typed(at, (), where)
+                    rows.append(read_entry(parameter, Typed(cell, (unit,), where), typed_at, "", None))
+            except InputError as error:
+                errors += error.messages
+    if errors:
+        raise InputError(*errors)
+    return changes
+
+
+def python_value(value: object) -> Value | None:
+    if isinstance(value, Real) and not isinstance(value, bool):
+        try:
+            return float(value)
+        except OverflowError:
+            return Unreadable("is too large. Write an ordinary number.")
+    return cell_value(value)
+
+
+def apply_changes(entries: Iterable[Entry], changes: Changes) -> tuple[Entry, ...]:
+    """Each changed parameter keeps its place among the rows."""
+    removed = {rival for name, rows in changes.items() if rows for rival in _RIVALS.get(name, ())}
+    waiting = {name.casefold(): rows for name, rows in changes.items()}
+    changed = set(waiting)
+    result: list[Entry] = []
+    for entry in entries:
+        if entry.name.casefold() in changed:
+            result += waiting.pop(entry.name.casefold(), ())
+        elif entry.name not in removed and not _from_replaced_material(entry, changes):
+            result.append(entry)
+    return (*result, *(entry for rows in waiting.values() for entry in rows))
+
+
+def _from_replaced_material(entry: Entry, changes: Changes) -> bool:
+    """Rows written out from a named material have no place, and go when the name is changed."""
+    material = " ".join([*entry.name.split()[:2], "material"]) if entry.name.startswith("Layer ") else "Material"
+    return not entry.place and material in changes
+
+
+def with_changes(problem: Problem, changes: Changes) -> Problem:
+    return build(apply_changes(problem.entries, changes), problem.source)
+
+
+def with_si_values(problem: Problem, values: Mapping[str, float], note: str = "") -> Problem:
+    """Rows that the problem already has, set to SI values and still written in the user's units."""
+    rows = [entry for entry in problem.entries if entry.name in values]
+    changed = [replace(row, value=row.unit.from_si(values[row.name]), note=note or row.note) for row in rows]
+    return with_changes(problem, {row.name: [row] for row in changed})
+
+
+def scenario_problem(problem: Problem, scenario: Scenario) -> Problem:
+    if scenario.errors:
+        raise InputError(*scenario.errors)
+    return replace(build(scenario.entries, problem.source), name=f"{problem.name}: {scenario.name}")

@@ -1,0 +1,1 @@
+"""Each file format to the same grid of cells."""

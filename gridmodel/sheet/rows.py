@@ -1,0 +1,146 @@
+"""The rows of a parameter table to entries, with every error collected."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from gridmodel.errors import InputError
+from gridmodel.problem.entry import Entry
+from gridmodel.sheet import names, numbers
+from gridmodel.sheet.catalogue import Parameter
+from gridmodel.sheet.layout import ParameterTable
+from gridmodel.sheet.readers.cells import Unreadable, Value
+from gridmodel.sheet.values import Typed, read_entry
+
+REMOVED = "none"  # in a scenario's cell: leave this row out
+_MOST_ERRORS = 100
+
+
+@dataclass
+class Column:
+    """What one value column says: an entry by row, or None where a scenario removes the row."""
+
+    entries: dict[int, Entry | None] = field(default_factory=dict)
+    errors: list[str] = field(default_factory=list)
+    unreadable: set[str] = field(default_factory=set)  # parameters whose row is there, but in error
+
+
+def read_columns(table: ParameterTable) -> tuple[Column, dict[str, Column]]:
+    """The Value column, and each scenario's."""
+    value_columns = [table.columns["Value"], *table.scenarios.values()]
+    numeric = {*value_columns, table.columns.get("At")}
+    texts = (value for (_, column), value in table.cells.items() if column in numeric and isinstance(value, str))
+    # Semicolons are the delimiter where the comma is the decimal mark, so there "1.250" cannot be taken on trust.
+    mark = numbers.decimal_mark(texts, "both" if table.page.delimiter == ";" else None)
+    base, *others = columns = [Column() for _ in value_columns]
+    for row, parameter, label_unit in _named_rows(table, value_columns, base):
+        for column, read in zip(value_columns, columns, strict=True):
+            value = table.get(row, column)
+            if read is not base and isinstance(value, str) and value.casefold() == REMOVED:
+                read.entries[row] = None
+            elif value is not None:
+                try:
+                    read.entries[row] = _entry(table, row, column, value, parameter, label_unit, mark)
+                except InputError as error:
+                    read.errors += error.messages
+                    read.unreadable.add(parameter.name)
+    return base, dict(zip(table.scenarios, others, strict=True))
+
+
+def _named_rows(table: ParameterTable, value_columns: list[int], base: Column) -> Iterator[tuple[int, Parameter, str]]:
+    label_column = table.columns["Parameter"]
+    table_label = None
+    for row in table.rows:
+        if len(base.errors) >= _MOST_ERRORS:
+            base.errors.append(f"{table.page.place(row, label_column)}: reading stopped here, after so many errors.")
+            return
+        label, in_table = table.get(row, label_column), table.get(row, table.columns.get("At")) is not None
+        if label is None and in_table:  # a table may name its parameter on its first row only
+            label = table_label
+        table_label = label if in_table else None
+        try:
+            if all(table.get(row, column) is None for column in value_columns):
+                _check_unused(table, row, label, in_table)
+            elif isinstance(label, Unreadable):
+                raise InputError(f"the name {label.reason}")
+            elif label is None:
+                raise InputError("the value on this row has no parameter name. Name it, or remove it.")
+            else:
+                yield row, *names.read_label(str(label))
+        except InputError as error:
+            base.errors.append(f"{table.page.place(row, label_column)}: {error}")
+
+
+def _check_unused(table: ParameterTable, row: int, label: Value | None, in_table: bool) -> None:
+    """A row with no value is a heading or an unused option, unless its value has strayed into another cell."""
+    if not isinstance(label, str):
+        return
+    joined = re.match(r"(.+?)\s*[=:;,\t]\s*([-+.]?[0-9].*)", label)
+    try:
+        parameter = names.read_label(joined[1] if joined else label)[0]
+    except InputError:
+        return
+    unit = table.get(row, table.columns.get("Unit"))
+    if joined and parameter.dimension:
+        raise InputError(f"'{label}' has its value in the name's cell. Move it to the Value column.")
+    if isinstance(unit, float) or (isinstance(unit, str) and re.match(r"[-+.]?[0-9]", unit) and unit != "1"):
+        raise InputError(f"{parameter.name} has no value, but '{unit}' under Unit. Move it to the Value column.")
+    if in_table:
+        raise InputError(f"{parameter.name} has an At but no value. Give the value, or remove the row.")
+
+
+def _entry(
+    table: ParameterTable, row: int, column: int, value: Value, parameter: Parameter, label_unit: str, mark: str | None
+) -> Entry:
+    def text(header: str) -> str:
+        found = table.get(row, table.columns.get(header))
+        if isinstance(found, Unreadable):
+            if header in ("Unit", "At unit"):
+                place = table.page.place(row, table.columns[header])
+                raise InputError(f"{place}: the unit of {parameter.name} {found.reason}")
+            return ""
+        return f"{found:.15g}" if isinstance(found, float) else str(found or "")
+
+    place = table.page.place(row, column)
+    _check_split(table, row, column, parameter, place)
+    at = table.get(row, table.columns.get("At"))
+    at_typed = None if at is None else Typed(at, (text("At unit"),), table.page.place(row, table.columns["At"]))
+    note = "; ".join(filter(None, (text("Notes"), text("Source"))))
+    shared_units = (text("Unit"), label_unit)
+    if column != table.columns["Value"] and isinstance(value, str | float) and parameter.dimension:
+        shared_units = _scenario_units(table, row, value, shared_units, mark)
+    return read_entry(parameter, Typed(value, shared_units, place), at_typed, note, mark)
+
+
+def _scenario_units(
+    table: ParameterTable, row: int, value: str | float, shared: tuple[str, str], mark: str | None
+) -> tuple[str, str]:
+    """A scenario's cell may bring its own unit. If not, it has the row's, even one typed after the Value."""
+
+    def unit_after(cell: Value | None) -> str:
+        try:
+            return numbers.read_number(cell, mark)[1] if isinstance(cell, str) else ""
+        except InputError:
+            return ""
+
+    if unit_after(value):
+        return "", ""
+    return shared[0] or unit_after(table.get(row, table.columns["Value"])), shared[1]
+
+
+def _check_split(table: ParameterTable, row: int, column: int, parameter: Parameter, place: str) -> None:
+    """In a comma-separated file, an unquoted 0,08 falls into two cells."""
+    if table.page.delimiter != "," or not parameter.dimension:
+        return
+    whole, rest = table.cells.get((row, column)), table.cells.get((row, column + 1))
+    if not (isinstance(whole, str) and isinstance(rest, str) and re.fullmatch(r"[-+]?[0-9]+", whole)):
+        return
+    last_header = max(c for c in range(column, column + 50) if (table.header_row, c) in table.cells)
+    spilled = any((row, c) in table.cells for c in range(last_header + 1, last_header + 4))
+    may_be_number = column + 1 in (*table.scenarios.values(), table.columns.get("At"))
+    is_dimensionless = rest == "1" and column + 1 == table.columns.get("Unit")
+    if rest[0].isdigit() and (spilled or (rest.isdigit() and not may_be_number and not is_dimensionless)):
+        raise InputError(
+            f"{place}: {parameter.name} is '{whole}' with '{rest}' in the next cell, like a number cut at its comma. "
+            "Use a decimal point and no thousands mark, or put the number in quotation marks."
+        )

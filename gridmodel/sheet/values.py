@@ -1,0 +1,96 @@
+"""One row's cells to an Entry: the number, its unit, its range and its place in a table."""
+
+import math
+from dataclasses import dataclass
+
+from gridmodel.errors import InputError
+from gridmodel.problem.entry import NEVER, Entry, Unit
+from gridmodel.sheet import dimensions, names, numbers, units
+from gridmodel.sheet.catalogue import Parameter
+from gridmodel.sheet.dimensions import Dimension
+from gridmodel.sheet.readers.cells import Duration, Unreadable, Value
+
+
+@dataclass(frozen=True)
+class Typed:
+    """A quantity as found: the cell, and every unit written for it elsewhere in its row."""
+
+    value: Value
+    units: tuple[str, ...]
+    place: str
+
+
+def read_entry(parameter: Parameter, typed: Typed, at: Typed | None, note: str, mark: str | None) -> Entry:
+    try:
+        value, unit = _read_value(parameter, typed, mark)
+    except InputError as error:
+        raise InputError(f"{typed.place}: {parameter.name} {error}") from None
+    if at is None:
+        return Entry(parameter.name, value, unit, note=note, place=typed.place)
+    try:
+        if parameter.table_of is None:
+            raise InputError("is filled in, but this parameter cannot be a table. Empty it.")
+        position, at_unit = read_quantity(at, parameter.table_of, mark)
+    except InputError as error:
+        raise InputError(f"{at.place}: the At of {parameter.name} {error}") from None
+    return Entry(parameter.name, value, unit, position, at_unit, note, typed.place, at.place)
+
+
+def read_quantity(typed: Typed, dimension: Dimension, mark: str | None) -> tuple[float, Unit]:
+    value, written = typed.value, [text for text in typed.units if not units.is_blank(text)]
+    if isinstance(value, Unreadable):
+        raise InputError(value.reason)
+    if isinstance(value, str) and dimension is dimensions.TIME:
+        seconds = numbers.read_clock(value, written[0] if written else "")
+        value = value if seconds is None else Duration(seconds)
+    if isinstance(value, Duration) and dimension is dimensions.TIME:
+        return value.seconds, dimension.si
+    if isinstance(value, str):
+        value, after = numbers.read_number(value, mark)
+        written = [after, *written] if after else written
+    if not isinstance(value, float) or not math.isfinite(value) or abs(value) > 1e30:
+        found = "a time of day" if isinstance(value, Duration) else str(value).upper()
+        raise InputError(f"is {found}, which is not a usable number. Write a number.")
+    try:
+        first, *others = [units.read_unit(text, dimension) for text in written or [""]]
+    except InputError as error:
+        raise InputError(f"({value:g}) {error}") from None
+    for other in others:
+        if not math.isclose(first.scale, other.scale) or first.zero != other.zero:
+            raise InputError(f"({value:g}) has two units, '{first.text}' and '{other.text}'. Keep the right one.")
+    return value, first
+
+
+def check_range(parameter: Parameter, value: float, unit: Unit) -> None:
+    whole = parameter.dimension is not dimensions.COUNT or value.is_integer()
+    if not whole or not parameter.range.low <= unit.to_si(value) <= parameter.range.high:
+        words = parameter.range.words
+        if unit.to_si(value) > 1e15:
+            words = "far smaller"
+        raise InputError(f"is {f'{value:g} {unit.text}'.strip()}. It must be {words}.")
+
+
+def _read_value(parameter: Parameter, typed: Typed, mark: str | None) -> tuple[float | str, Unit]:
+    if parameter.name.endswith("observed time") and str(typed.value).casefold() == NEVER:
+        return NEVER, Unit()
+    if parameter.dimension is None:
+        return _read_text(parameter, typed), Unit()
+    value, unit = read_quantity(typed, parameter.dimension, mark)
+    check_range(parameter, value, unit)
+    return value, unit
+
+
+def _read_text(parameter: Parameter, typed: Typed) -> str:
+    if isinstance(typed.value, Unreadable):
+        raise InputError(typed.value.reason)
+    text = f"{typed.value:.15g}" if isinstance(typed.value, float) else str(typed.value)
+    if unit := next((unit for unit in typed.units if not units.is_blank(unit)), None):
+        raise InputError(
+            f"is '{text}' with the unit '{unit}', but takes no unit. "
+            "Empty the unit; in a CSV file, put text that has a comma in quotation marks."
+        )
+    if not parameter.choices:
+        return text
+    if chosen := names.choice(text, parameter.choices):
+        return chosen
+    raise InputError(f"is '{text}'. Write one of: {', '.join(parameter.choices)}.")
