@@ -6,7 +6,7 @@ from pathlib import Path
 
 from gridmodel.problem.entry import Entry, Unit
 from gridmodel.problem.parts import Face, Layer, Probe, Stick, StopRule
-from gridmodel.problem.table import Table, Varying, as_table
+from gridmodel.problem.table import Table, Varying, as_table, final
 
 
 @dataclass(frozen=True)
@@ -89,6 +89,11 @@ class Problem:
         return any(value is not None for value in fluxes + [layer.generation for layer in self.layers])
 
     @property
+    def floats(self) -> bool:
+        """Whether, once the tables have ended, nothing ties the body to an outside temperature."""
+        return not any(face.held or final(face.h) or final(face.emissivity) for face in self.faces.values())
+
+    @property
     def time_tables(self) -> list[Table]:
         values = [value for face in self.faces.values() for value in face.values]
         return [value for value in values + [layer.generation for layer in self.layers] if isinstance(value, Table)]
@@ -117,6 +122,17 @@ class Problem:
         if not self.layered:
             return nodes
         return tuple(f"Layer {number} cells" for number in range(1, len(self.layers) + 1)) + nodes[1:]
+
+    @property
+    def grid_cells(self) -> tuple[int, ...]:
+        """`cells`, of a problem whose grid has been chosen."""
+        return tuple(count or 0 for count in self.cells)
+
+    @property
+    def step(self) -> float:
+        """`time_step`, of a transient problem whose step has been chosen."""
+        assert self.time_step is not None
+        return self.time_step
 
     def entry(self, *names: str) -> Entry | None:
         """The first row of the first of `names` that has one."""

@@ -38,3 +38,8 @@ def highest(value: Varying) -> float:
 
 def lowest(value: Varying) -> float:
     return min(as_table(value).values)
+
+
+def final(value: Varying | None) -> float:
+    """The value once its table has ended; 0 for none."""
+    return as_table(value or 0.0).values[-1]

@@ -128,7 +128,9 @@ def _cross_section(given: Given, shape: str) -> tuple[float | None, float | None
         return None, None
     if not given.has("Cross-section area"):
         given.refuse("Perimeter", "needs Cross-section area as well. Add it.")
-    return given.number("Cross-section area"), math.nan if "Perimeter" in given.unreadable else given.number("Perimeter")
+    return given.number("Cross-section area"), math.nan if "Perimeter" in given.unreadable else given.number(
+        "Perimeter"
+    )
 
 
 def _cells(given: Given, axes: str, layers: int, is_stick: bool) -> tuple[int | None, ...]:

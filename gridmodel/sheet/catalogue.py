@@ -212,8 +212,7 @@ def prefixed(prefix: str, row: Parameter) -> Parameter:
 
 
 FIXED = {
-    parameter.name: parameter
-    for parameter in (*GENERAL, *(prefixed(face, row) for face in FACES for row in FACE_ROWS))
+    parameter.name: parameter for parameter in (*GENERAL, *(prefixed(face, row) for face in FACES for row in FACE_ROWS))
 }
 
 

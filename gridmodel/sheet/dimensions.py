@@ -46,7 +46,9 @@ GENERATION = _dimension(
 )
 LATENT_HEAT = _dimension("latent heat", {"J/kg": 1, "kJ/kg": 1e3, "Btu/lb": _BTU / _POUND})
 FLUX = _dimension("heat flux", {"W/m²": 1, "kW/m²": 1e3, "Btu/(h·ft²)": _BTU / _HOUR / _FOOT**2})
-TRANSFER = _dimension("heat transfer coefficient", {"W/(m²·K)": 1, "Btu/(h·ft²·°F)": _BTU / _HOUR / _FOOT**2 / _RANKINE})
+TRANSFER = _dimension(
+    "heat transfer coefficient", {"W/(m²·K)": 1, "Btu/(h·ft²·°F)": _BTU / _HOUR / _FOOT**2 / _RANKINE}
+)
 RESISTANCE = _dimension("contact resistance", {"m²·K/W": 1, "h·ft²·°F/Btu": _HOUR * _FOOT**2 * _RANKINE / _BTU})
 FRACTION = _dimension("fraction", {"": 1, "%": 0.01})
 COUNT = _dimension("count", {"": 1})

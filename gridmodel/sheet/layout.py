@@ -10,7 +10,17 @@ from gridmodel.sheet.readers.cells import Cells, Page, Uncalculated, Value
 from gridmodel.version import FORMAT_LABEL, WORKBOOK_FORMAT
 
 HEADERS = {
-    "Parameter": ("parameters", "parameter name", "name", "input", "inputs", "variable", "quantity", "property", "item"),
+    "Parameter": (
+        "parameters",
+        "parameter name",
+        "name",
+        "input",
+        "inputs",
+        "variable",
+        "quantity",
+        "property",
+        "item",
+    ),
     "Value": ("values", "input value", "amount"),
     "Unit": ("units", "unit of measure", "uom"),
     "At": (),
@@ -86,7 +96,9 @@ def _exported_inputs(pages: list[Page]) -> Page | None:
     for page in pages:
         if page.name == "Inputs" and (version := exported_format(page.read())):
             if version > WORKBOOK_FORMAT:
-                raise InputError(f"{page.place(0, 0)}: the workbook has format {version}. Upgrade gridmodel to read it.")
+                raise InputError(
+                    f"{page.place(0, 0)}: the workbook has format {version}. Upgrade gridmodel to read it."
+                )
             return page
     return None
 

@@ -20,7 +20,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def load(source: "str | os.PathLike[str] | Mapping[str, object] | pd.DataFrame", *, sheet: str | None = None) -> Problem:
+def load(
+    source: "str | os.PathLike[str] | Mapping[str, object] | pd.DataFrame", *, sheet: str | None = None
+) -> Problem:
     """Read a problem from a parameter file, a DataFrame with the same columns, or {"Length x": "25 mm", …}.
 
     `sheet` names the sheet to read when several hold a parameter table. Bad input raises InputError.

@@ -68,7 +68,9 @@ def read_clock(text: str, unit: str) -> float | None:
 
 def _normalised(text: str) -> str:
     """Spaces, signs and digits made plain. Whatever follows the number keeps its length."""
-    text = re.sub(rf"(?<=10)[{_SUPERSCRIPTS}]+", lambda power: "^" + unicodedata.normalize("NFKC", power[0]), text[:200])
+    text = re.sub(
+        rf"(?<=10)[{_SUPERSCRIPTS}]+", lambda power: "^" + unicodedata.normalize("NFKC", power[0]), text[:200]
+    )
     text = re.sub("[−–‐‑‒]", "-", re.sub(r"\s", " ", text.strip())).replace("’", "'").replace("⋅", "·")
     text = re.sub(r"^10(?=\^)", "1×10", text.removeprefix("'"))
     return "".join(str(unicodedata.decimal(character, character)) for character in text)

@@ -27,7 +27,9 @@ from gridmodel.sheet.readers.cells import (
     sheet_page,
 )
 
-_TABLE, _OFFICE, _TEXT = (f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text"))
+_TABLE, _OFFICE, _TEXT = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text")
+)
 _EXTENDED_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _MOST_CONTENT_BYTES = 15 * MOST_TEXT_BYTES  # all the sheets share one part
 

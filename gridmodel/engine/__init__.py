@@ -1,0 +1,1 @@
+"""Present and future: marching, jumping, the steady state and the melting stick."""

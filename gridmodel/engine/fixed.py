@@ -1,0 +1,70 @@
+"""Solving a problem whose grid and step are fixed."""
+
+from dataclasses import replace
+
+from gridmodel.engine import findings
+from gridmodel.engine.result import Result
+from gridmodel.engine.steady import steady_field
+from gridmodel.engine.stick import run_stick
+from gridmodel.engine.stopping import Stop
+from gridmodel.engine.transient import Progress, run_transient
+from gridmodel.errors import InputError
+from gridmodel.grid.gauges import Gauges
+from gridmodel.grid.grid import Grid
+from gridmodel.problem.entry import Entry, Unit
+from gridmodel.problem.problem import Problem
+
+CHOSEN = "Chosen by gridmodel."
+
+
+def silent(_: float) -> None:
+    """Progress that nobody watches."""
+
+
+def fixed(problem: Problem, cells: tuple[int, ...], step: float | None) -> Problem:
+    """The problem on this grid and step, with a row for each that differs from what it was given."""
+    rows = [
+        Entry(name, float(count + name.startswith("Nodes")), note=CHOSEN)
+        for name, count, given in zip(problem.cell_parameters, cells, problem.cells, strict=True)
+        if count != given
+    ]
+    if step is not None and step != problem.time_step:
+        rows.append(Entry("Time step", step, Unit("s"), note=CHOSEN))
+    replaced = {row.name for row in rows}
+    entries = (*(entry for entry in problem.entries if entry.name not in replaced), *rows)
+    return replace(problem, cells=cells, time_step=step, entries=entries)
+
+
+def run_fixed(problem: Problem, method: str = "auto", progress: Progress = silent) -> Result:
+    if method == "jump" and (problem.steady or problem.stick):
+        raise InputError(
+            f"The method 'jump' cannot be used for a {'steady state' if problem.steady else 'melting stick'}. Use auto."
+        )
+    if problem.stick:
+        return run_stick(problem, progress)
+    return _run_steady(problem) if problem.steady else run_transient(problem, method, progress)
+
+
+def _run_steady(problem: Problem) -> Result:
+    if problem.floats:
+        raise InputError(
+            f"{problem.place('Analysis')}: there is no steady answer, because no face is held and none exchanges heat "
+            "with an ambient. Give one face a temperature, or a heat transfer coefficient and an ambient temperature."
+        )
+    grid = Grid(problem, problem.grid_cells)
+    field = steady_field(grid)
+    flows, temperatures = findings.heat_flows(grid, field, 0), findings.temperatures(Gauges(grid), field)
+    gains = [*flows.values(), float(grid.generation(0.0).sum() * grid.widths(0).sum() * grid.widths(1).sum())]
+    is_uniform = temperatures["max"] - temperatures["min"] < 1e-9 and not problem.has_sources
+    details = findings.details(grid, field, flows)
+    return Result(
+        problem=problem,
+        stop=Stop.STEADY,
+        method="steady",
+        nodes={axis.name: axis.size for axis in grid.axes},
+        temperatures=temperatures,
+        energy_error=0.0 if is_uniform or not any(gains) else sum(gains) / sum(map(abs, gains)),
+        details=details,
+        heat_flows=flows,
+        warnings=(*problem.warnings, *findings.field_warnings(problem, details, temperatures["min"])),
+    )

@@ -1,0 +1,375 @@
+"""The step of march.py as compiled loops, with the readings and the stop test inside them.
+
+Heat is worked out for a row of the first axis at a time, per unit of that row's cross-section.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
+
+import numba
+import numpy as np
+
+from gridmodel.engine.stopping import REACHED
+from gridmodel.grid.gauges import CENTRE, COLDEST, HOTTEST, MEAN, MELTED, Indices
+from gridmodel.problem.parts import ABSOLUTE_ZERO, STEFAN_BOLTZMANN
+from gridmodel.problem.table import Floats
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+INSULATED, HELD, EXPOSED = range(3)
+SIDE = 6  # faces 0 to 5 are the two ends of each axis in turn
+TEMPERATURE, FLUX, H, AMBIENT, EMISSIVITY = range(5)  # a face's slots in `now`
+GENERATION = 35  # the first layer's slot
+# Rows of Model.nodes
+VOLUME, GAIN, WEST, EAST, ACROSS, SOURCE, LINK, LINK_SHAPE, LOWER_PART, UPPER_PART = range(10)
+# Rows of Model.layers
+LOWER_LAYER, UPPER_LAYER, LINK_LAYER, CURVE = range(4)
+# Rows of Model.rows and Model.planes
+WIDTH, DOWN, UP = range(3)
+# Columns of the totals, after the readings
+HEAT_IN, HEAT_MOVED = CENTRE, CENTRE + 1
+
+
+class Model(NamedTuple):
+    time_step: float
+    free: Indices  # [axis, (first, last + 1)]
+    kinds: Indices  # by face
+    areas: Floats  # by face: of an end of the first axis, or else per volume
+    nodes: Floats  # WEST, EAST, ACROSS and SOURCE are already multiplied by GAIN
+    layers: Indices
+    rows: Floats
+    planes: Floats
+    now: Floats  # the present value of everything that may be a table in time
+    points: Floats  # [(at, value), point] of all tables, end to end
+    timed: Indices  # [table, (first point, last point + 1, slot in now)]
+    conductivities: Indices  # [layer, (first point, last point + 1)]; empty if all are constant
+    curves: Floats  # [curve, (enthalpy, temperature, rise, bend), knot]; empty if temperature is marched
+    melts: Floats  # [melting layer, (melting point, share of volume, start, latent heat), node]
+    corner_nodes: Indices
+    corner_weights: Floats
+    volume: float
+    reads_extremes: bool
+    is_even: bool  # whether all inner nodes of a row have the same coefficients
+
+
+def compiled(**options: object) -> Callable[[Function], Function]:
+    def compile_function(function: Function) -> Function:
+        result: Function
+        try:
+            result = numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
+        except RuntimeError:  # there is no folder in which the cache may be written
+            result = numba.njit(nogil=True, error_model="numpy", **options)(function)
+        return result
+
+    return compile_function
+
+
+# Nothing here allocates, and counting references to the arrays would cost more than a short row's arithmetic.
+_part = compiled(_nrt=False, forceinline=True, fastmath={"contract", "reassoc", "nsz"})
+
+
+@_part
+def _interpolate(points: Floats, first: int, stop: int, at: float) -> float:
+    low, high = first, stop - 1
+    if at <= points[0, low] or at >= points[0, high]:
+        return float(points[1, low] if at <= points[0, low] else points[1, high])
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if points[0, middle] <= at else (low, middle)
+    slope = (points[1, high] - points[1, low]) / (points[0, high] - points[0, low])
+    return float(points[1, low] + slope * (at - points[0, low]))
+
+
+@_part
+def _conductivity(m: Model, layer: int, temperature: float) -> float:
+    return _interpolate(m.points, m.conductivities[layer, 0], m.conductivities[layer, 1], temperature)
+
+
+@_part
+def _flow_along(m: Model, cell: int, source: float, node: float) -> float:
+    conductance = m.nodes[LINK, cell]
+    if len(m.conductivities) and m.layers[LINK_LAYER, cell] >= 0:
+        conductance = m.nodes[LINK_SHAPE, cell] * _conductivity(m, m.layers[LINK_LAYER, cell], (source + node) / 2)
+    return float(conductance * (source - node))
+
+
+@_part
+def _flow_across(m: Model, i: int, source: float, node: float) -> float:
+    """With a conductivity that changes."""
+    middle, lower, upper = (source + node) / 2, m.layers[LOWER_LAYER, i], m.layers[UPPER_LAYER, i]
+    k = _conductivity(m, lower, middle)
+    total = (
+        k * m.nodes[LOWER_PART, i] + (k if upper == lower else _conductivity(m, upper, middle)) * m.nodes[UPPER_PART, i]
+    )
+    return float(total * (source - node))
+
+
+@_part
+def _face_flux(m: Model, face: int, node: float) -> float:
+    ambient = m.now[5 * face + AMBIENT]
+    radiated = (ambient - ABSOLUTE_ZERO) ** 4 - (node - ABSOLUTE_ZERO) ** 4
+    flux = m.now[5 * face + FLUX] + m.now[5 * face + H] * (ambient - node)
+    return float(flux + m.now[5 * face + EMISSIVITY] * STEFAN_BOLTZMANN * radiated)
+
+
+@_part
+def _conduct(m: Model, present: Floats, out: Floats, k: int, j: int, keep: float) -> None:
+    """out = keep × present + gain × (conduction + generation), for the free nodes of one row."""
+    t, n, c = present[k, j], present.shape[2], m.nodes
+    south, north = present[k, max(j - 1, 0)], present[k, min(j + 1, present.shape[1] - 1)]
+    below, above = present[max(k - 1, 0), j], present[min(k + 1, present.shape[0] - 1), j]
+    ys, yn, zb, za = m.rows[DOWN, j], m.rows[UP, j], m.planes[DOWN, k], m.planes[UP, k]
+    if len(m.conductivities):
+        for i in range(m.free[0, 0], m.free[0, 1]):
+            heat = _flow_along(m, i - 1, t[i - 1], t[i]) if i else 0.0
+            heat += _flow_along(m, i, t[i + 1], t[i]) if i < n - 1 else 0.0
+            for weight, other in ((ys, south[i]), (yn, north[i]), (zb, below[i]), (za, above[i])):
+                heat += weight * _flow_across(m, i, other, t[i]) if weight else 0.0
+            out[i] = keep * t[i] + c[GAIN, i] * heat + c[SOURCE, i]
+        return
+    # The commonest cases have loops of their own, with fewer loads. Counting from 0 lets them be vectorised.
+    along, source = c[WEST, 1], c[SOURCE, 1]
+    if m.is_even and present.size == n:
+        for i in range(n - 2):
+            out[i + 1] = keep * t[i + 1] + along * (t[i] + t[i + 2] - 2 * t[i + 1]) + source
+    elif m.is_even:
+        s, no, b, a = c[ACROSS, 1] * ys, c[ACROSS, 1] * yn, c[ACROSS, 1] * zb, c[ACROSS, 1] * za
+        own = keep - 2 * along - s - no - b - a
+        for i in range(n - 2):
+            across = s * south[i + 1] + no * north[i + 1] + b * below[i + 1] + a * above[i + 1]
+            out[i + 1] = own * t[i + 1] + along * (t[i] + t[i + 2]) + across + source
+    else:
+        for i in range(n - 2):
+            v = t[i + 1]
+            across = (
+                ys * (south[i + 1] - v) + yn * (north[i + 1] - v) + zb * (below[i + 1] - v) + za * (above[i + 1] - v)
+            )
+            change = c[WEST, i + 1] * (t[i] - v) + c[EAST, i + 1] * (t[i + 2] - v) + c[ACROSS, i + 1] * across
+            out[i + 1] = keep * v + change + c[SOURCE, i + 1]
+    for end in range(2):
+        if m.kinds[end] != HELD:
+            i = end * (n - 1)
+            v = t[i]
+            across = ys * (south[i] - v) + yn * (north[i] - v) + zb * (below[i] - v) + za * (above[i] - v)
+            change = c[EAST - end, i] * (t[i + 1 - 2 * end] - v) + c[ACROSS, i] * across
+            out[i] = keep * v + change + c[SOURCE, i]
+
+
+@_part
+def _cross_faces(m: Model, present: Floats, out: Floats, k: int, j: int) -> tuple[float, float]:
+    """Add the heat of faces that the whole row lies on. Returns what the row gains from outside, net and gross."""
+    t, net, gross = present[k, j], 0.0, 0.0
+    for face in range(2, 7):
+        axis, end = face // 2, face % 2
+        if m.kinds[face] == INSULATED or (face < SIDE and (j if axis == 1 else k) != m.free[axis, end] - end):
+            continue
+        total = 0.0
+        if m.kinds[face] == EXPOSED:
+            for i in range(m.free[0, 0], m.free[0, 1]):
+                heat = m.areas[face] * m.nodes[VOLUME, i] * _face_flux(m, face, t[i])
+                out[i] += m.nodes[GAIN, i] * heat
+                total += heat
+        else:
+            held = present[k, j + 2 * end - 1] if axis == 1 else present[k + 2 * end - 1, j]
+            for i in range(m.free[0, 0], m.free[0, 1]):
+                if len(m.conductivities):
+                    total += _flow_across(m, i, held[i], t[i])
+                else:
+                    total += m.nodes[ACROSS, i] / m.nodes[GAIN, i] * (held[i] - t[i])
+            total *= m.rows[DOWN + end, j] if axis == 1 else m.planes[DOWN + end, k]
+        net, gross = net + total, gross + abs(total)
+    return net, gross
+
+
+@_part
+def _end_face(m: Model, t: Floats, out: Floats, end: int) -> float:
+    i = end * (len(t) - 1)
+    if m.kinds[end] == HELD:
+        return _flow_along(m, i - end, t[i], t[i + 1 - 2 * end])
+    if m.kinds[end] == INSULATED:
+        return 0.0
+    heat = m.areas[end] * _face_flux(m, end, t[i])
+    out[i] += m.nodes[GAIN, i] * heat
+    return float(heat)
+
+
+@_part
+def _to_temperatures(m: Model, out: Floats, enthalpies: Floats) -> None:
+    """`out` comes in holding each node's gain in enthalpy."""
+    for i in range(m.free[0, 0], m.free[0, 1]):
+        enthalpies[i] += out[i]
+        curve, knot = m.curves[m.layers[CURVE, i]], 0
+        while curve[0, knot + 1] <= enthalpies[i]:
+            knot += 1
+        above = enthalpies[i] - curve[0, knot]
+        halved = (1 + np.sqrt(1 + curve[3, knot] * above)) / 2 if curve[3, knot] else 1.0
+        out[i] = curve[1, knot] + above * curve[2, knot] / halved
+
+
+@_part
+def _survey(m: Model, t: Floats, section: float, totals: Floats) -> None:
+    total = 0.0
+    for i in range(len(t)):
+        total += m.nodes[VOLUME, i] * t[i]
+    totals[MEAN] += total * section / m.volume
+    if m.reads_extremes:
+        for i in range(len(t)):
+            totals[COLDEST], totals[HOTTEST] = min(totals[COLDEST], t[i]), max(totals[HOTTEST], t[i])
+
+
+@_part
+def _melted(m: Model, t: Floats, enthalpies: Floats) -> float:
+    total = 0.0
+    for melt in m.melts:
+        for i in range(len(t)):
+            taken_up = min(max((enthalpies[i] - melt[2, i]) / melt[3, i], 0.0), 1.0)
+            total += melt[1, i] * (taken_up if t[i] == melt[0, i] else t[i] > melt[0, i])
+    return total
+
+
+@_part
+def _sweep(
+    m: Model, present: Floats, future: Floats, enthalpies: Floats, survey: bool, totals: Floats, part: int
+) -> None:
+    """One step of one thread's share of the rows."""
+    planes, rows = present.shape[0], present.shape[1]
+    own, net, gross = totals[part], 0.0, 0.0
+    own[MEAN], own[COLDEST], own[HOTTEST], own[MELTED] = 0.0, np.inf, -np.inf, 0.0
+    first, stop = (
+        (0, planes * rows)
+        if len(totals) == 1
+        else (planes * rows * part // len(totals), planes * rows * (part + 1) // len(totals))
+    )
+    k, j = divmod(first, rows) if first else (0, 0)
+    for _ in range(first, stop):
+        out, section = future[k, j], m.planes[WIDTH, k] * m.rows[WIDTH, j]
+        if m.free[2, 0] <= k < m.free[2, 1] and m.free[1, 0] <= j < m.free[1, 1]:
+            _conduct(m, present, out, k, j, 0.0 if len(m.curves) else 1.0)
+            low, high = _end_face(m, present[k, j], out, 0), _end_face(m, present[k, j], out, 1)
+            net, gross = net + section * (low + high), gross + section * (abs(low) + abs(high))
+            inner = m.free[2, 0] < k < m.free[2, 1] - 1 or planes == 1
+            if m.kinds[SIDE] or not (inner and (m.free[1, 0] < j < m.free[1, 1] - 1 or rows == 1)):
+                row_net, row_gross = _cross_faces(m, present, out, k, j)
+                net, gross = net + section * row_net, gross + section * row_gross
+            if len(m.curves):
+                _to_temperatures(m, out, enthalpies[k, j])
+        if survey:
+            _survey(m, out, section, own)
+            if len(m.melts):
+                own[MELTED] += section * _melted(m, out, enthalpies[k, j])
+        k, j = (k, j + 1) if j + 1 < rows else (k + 1, 0)
+    own[HEAT_IN], own[HEAT_MOVED] = net, gross
+
+
+@compiled(parallel=True)
+def _sweep_in_threads(
+    m: Model, present: Floats, future: Floats, enthalpies: Floats, survey: bool, totals: Floats
+) -> None:
+    for part in numba.prange(len(totals)):
+        _sweep(m, present, future, enthalpies, survey, totals, np.int64(part))  # type: ignore[arg-type]
+
+
+@_part
+def _read_tables(m: Model, step: int) -> tuple[bool, bool]:
+    """Held values are read at the future time, the rest at the present. Returns which of held and generation changed."""
+    holds, generates = False, False
+    for table in m.timed:
+        slot = table[2]
+        is_held = slot < GENERATION and slot % 5 == TEMPERATURE
+        m.now[slot] = _interpolate(m.points, table[0], table[1], (step + is_held) * m.time_step)
+        holds, generates = holds or is_held, generates or slot >= GENERATION
+    return holds, generates
+
+
+@_part
+def _generate(m: Model) -> float:
+    """Set each node's source. Returns the heat released in the free nodes."""
+    c, total = m.nodes, 0.0
+    for i in range(m.free[0, 0], m.free[0, 1]):
+        heat = m.now[GENERATION + m.layers[LOWER_LAYER, i]] * c[LOWER_PART, i]
+        heat += m.now[GENERATION + m.layers[UPPER_LAYER, i]] * c[UPPER_PART, i]
+        c[SOURCE, i] = c[GAIN, i] * heat
+        total += heat
+    rows, planes = 0.0, 0.0
+    for j in range(m.free[1, 0], m.free[1, 1]):
+        rows += m.rows[WIDTH, j]
+    for k in range(m.free[2, 0], m.free[2, 1]):
+        planes += m.planes[WIDTH, k]
+    return total * rows * planes
+
+
+@_part
+def _hold(m: Model, field: Floats) -> None:
+    n = field.shape[2]
+    for k in range(field.shape[0]):
+        for j in range(field.shape[1]):
+            total, count = 0.0, 0
+            for face, beyond in (
+                (2, j < m.free[1, 0]),
+                (3, j >= m.free[1, 1]),
+                (4, k < m.free[2, 0]),
+                (5, k >= m.free[2, 1]),
+            ):
+                total, count = total + beyond * m.now[5 * face], count + beyond
+            for i in range(n if count else 0):
+                field[k, j, i] = total / count
+            for end in range(2):
+                if m.kinds[end] == HELD:
+                    field[k, j, end * (n - 1)] = (total + m.now[5 * end]) / (count + 1)
+
+
+@_part
+def _reading(m: Model, field: Floats, totals: Floats, gauge: int) -> float:
+    if gauge >= CENTRE:
+        value = 0.0
+        for corner in range(m.corner_nodes.shape[1]):
+            value += m.corner_weights[gauge - CENTRE, corner] * field.flat[m.corner_nodes[gauge - CENTRE, corner]]
+        return value
+    value = totals[0, gauge]
+    for part in range(1, len(totals)):
+        other = totals[part, gauge]
+        value = min(value, other) if gauge == COLDEST else max(value, other) if gauge == HOTTEST else value + other
+    return value
+
+
+@compiled(_nrt=False)
+def advance(
+    m: Model,
+    present: Floats,
+    future: Floats,
+    enthalpies: Floats,
+    steps: tuple[int, int],
+    alarms: Floats,
+    history: Floats,
+    stride: int,
+    totals: Floats,
+) -> tuple[int, float, float]:
+    """March over `steps`, or until one of `alarms` (gauge, level, direction) rings, on a thread per row of `totals`.
+
+    Returns the steps taken, and the heat into the free nodes, net and gross.
+    """
+    step, heat_in, heat_moved, generated = steps[0], 0.0, 0.0, _generate(m)
+    surveys, rings = False, False
+    for alarm in alarms:
+        surveys = surveys or alarm[0] < CENTRE
+    while step < steps[1] and not rings:
+        holds, generates = _read_tables(m, step)
+        if holds:
+            _hold(m, future)
+        if generates:
+            generated = _generate(m)
+        step += 1
+        records = step & (stride - 1) == 0
+        if len(totals) > 1:
+            _sweep_in_threads(m, present, future, enthalpies, surveys or records, totals)
+        else:
+            _sweep(m, present, future, enthalpies, surveys or records, totals, 0)
+        present, future = future, present
+        heat_in, heat_moved = heat_in + generated, heat_moved + abs(generated)
+        for part in totals:
+            heat_in, heat_moved = heat_in + part[HEAT_IN], heat_moved + part[HEAT_MOVED]
+        for gauge in range(history.shape[1] if records else 0):
+            history[step // stride, gauge] = _reading(m, present, totals, gauge)
+        for alarm in alarms:
+            rings = rings or alarm[2] * (alarm[1] - _reading(m, present, totals, int(alarm[0]))) <= REACHED
+    return step - steps[0], heat_in * m.time_step, heat_moved * m.time_step

@@ -1,0 +1,105 @@
+"""What a run found."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gridmodel.engine.stopping import Stop
+from gridmodel.problem.problem import Problem
+from gridmodel.problem.table import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Details:
+    """For the workbook, the reports and the studies."""
+
+    field: Floats  # [z, y, x], the first axis last
+    positions: tuple[Floats, ...]  # by axis
+    columns: Mapping[str, Floats] = dataclasses.field(default_factory=dict)  # of the history
+    profile_positions: Floats | None = None
+    profiles: Floats | None = None  # [row of the history, position], in 1D
+    tends_to: float | None = None
+    surface: tuple[float, float] | None = None  # the coldest and hottest face node
+    interfaces: tuple[tuple[float, float, float], ...] = ()  # position, temperature before, temperature after
+    u_value: float | None = None
+    fronts: tuple[float, ...] = ()
+    assumptions: tuple[str, ...] = ()
+
+
+def as_planes(field: Floats, problem: Problem) -> Floats:
+    """[plane, row, column]: a 1D problem is one column."""
+    return field.reshape(1, -1, 1) if len(problem.axes) == 1 else field
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """In SI and °C. The attributes are the keys of the JSON result; `details` is not public."""
+
+    problem: Problem  # with the grid and step that were used
+    stop: Stop
+    method: str
+    nodes: Mapping[str, int]
+    temperatures: Mapping[str, Any]
+    energy_error: float
+    details: Details
+    steps: int | None = None
+    crossing_time: float | None = None
+    threshold_times: Mapping[str, float | None] = dataclasses.field(default_factory=dict)
+    heat_flows: Mapping[str, float] = dataclasses.field(default_factory=dict)
+    melted_fraction: float | None = None
+    warnings: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Result {self.name!r}: {self.stop}" + (">" if self.time is None else f" at {self.time:g} s>")
+
+    @property
+    def name(self) -> str:
+        return self.problem.name
+
+    @property
+    def time_step(self) -> float | None:
+        return self.problem.time_step
+
+    @property
+    def time(self) -> float | None:
+        return None if self.steps is None else self.steps * self.problem.step
+
+    @property
+    def history(self) -> "pd.DataFrame":
+        """Step, time and the watched values, thinned on long runs. The first and last step are always there."""
+        import pandas as pd
+
+        return pd.DataFrame(dict(self.details.columns))
+
+    def plane(self, index: int = 0) -> "pd.DataFrame":
+        """One plane of the final temperatures, counted from 0, labelled with positions in metres."""
+        import pandas as pd
+
+        planes, axes, positions = as_planes(self.details.field, self.problem), self.problem.axes, self.details.positions
+        if not -len(planes) <= index < len(planes):
+            raise IndexError(f"There is no plane {index}: the planes are 0 to {len(planes) - 1}.")
+        labels = [pd.Index(np.round(at, 15), name=f"{axis} (m)") for axis, at in zip(axes, positions, strict=True)]
+        rows, columns = (labels[0], pd.Index(["temperature"])) if len(axes) == 1 else (labels[1], labels[0])
+        return pd.DataFrame(planes[index], index=rows, columns=columns, copy=True)
+
+
+def missed(result: Result) -> bool:
+    """Whether the run ended short of what it was asked to reach."""
+    return result.stop is Stop.NOT_REACHED or (result.stop is Stop.END_TIME and result.problem.stop.target is not None)
+
+
+def answer_time(result: Result) -> float | None:
+    """When the target was met or the stick had melted."""
+    return result.time if result.stop is Stop.MELTED else result.crossing_time
+
+
+def reading(result: Result, name: str) -> float:
+    """The final temperature at one of the `Target at` choices."""
+    key = {"centre": "centre", "mean": "mean", "coldest": "min", "hottest": "max"}.get(name)
+    return float(result.temperatures[key] if key else result.temperatures["probes"][name])

@@ -1,0 +1,1 @@
+"""A problem on nodes: volumes, conductances, the heat balance and its stability limit."""
