@@ -58,6 +58,13 @@ class Problem:
         return self.axes[0] == "r"
 
     @property
+    def flow_basis(self) -> str:
+        """What a heat flow is per, where the body has no end."""
+        if self.shape == "wall":
+            return "" if self.area else "/m²"
+        return "/m" if self.shape == "rectangle" or (self.shape == "cylinder" and len(self.axes) == 1) else ""
+
+    @property
     def layered(self) -> bool:
         return "thickness" in self.layers[0].sources
 

@@ -70,3 +70,9 @@ DIMENSIONS = (
     FRACTION,
     COUNT,
 )
+
+
+def time_unit_for(duration: float, usual: Unit) -> Unit:
+    """`usual`, unless the duration would run to thousands of it."""
+    longer = (unit for unit in TIME.units[:-1] if unit.scale > usual.scale and 2 <= duration / unit.scale)
+    return usual if duration / usual.scale < 1000 else max(longer, key=lambda unit: unit.scale, default=usual)

@@ -1,0 +1,84 @@
+"""A result to a book: the sheets that suit it and that fit."""
+
+from gridmodel.engine.result import Result, reading
+from gridmodel.workbook import budget
+from gridmodel.workbook import result as result_sheet
+from gridmodel.workbook.about import write_about
+from gridmodel.workbook.book import Book, Chart, Line
+from gridmodel.workbook.model import Figure, Model
+from gridmodel.workbook.steady import SteadyBook
+from gridmodel.workbook.stick import StickBook
+from gridmodel.workbook.summary import Outline, write_summary
+from gridmodel.workbook.transient import TransientBook
+from gridmodel.workbook.watches import reading_label, reading_names
+from gridmodel.workbook.wording import quoted
+
+_ORDER = (
+    "Summary",
+    "Inputs",
+    "Coefficients",
+    "Planes",
+    "Start",
+    "Timeline",
+    "Result",
+    "Exact",
+    "Nodes",
+    "Tables",
+    "Probes",
+    "Balance",
+    "Record",
+    "About",
+)
+
+
+def assemble(result: Result, timeline_steps: int, has_macro: bool = False, wanted_timeline: bool | None = None) -> Book:
+    model, problem = Model(result), result.problem
+    if budget.planes_size(problem, problem.grid_cells) is None:
+        outline = _engine_only(model)
+    elif problem.steady:
+        outline = SteadyBook(model).outline()
+    else:
+        outline = (StickBook if problem.stick else TransientBook)(model, timeline_steps).outline()
+        _explain_timeline(model, timeline_steps, wanted_timeline)
+    model.define_input_states()
+    write_summary(model, outline, has_macro)
+    model.inputs.write(timeline_steps)
+    model.book.sheets = {name: model.book.sheets[name] for name in _ORDER if name in model.book.sheets}
+    return model.book
+
+
+def _explain_timeline(model: Model, steps: int, wanted: bool | None) -> None:
+    if steps:
+        model.notes.steps.insert(0, "Change a number on Inputs: the Timeline gives the new answer here at once.")
+    elif wanted is False:
+        model.notes.left_out.append("The Timeline was left out on request.")
+    else:
+        limit = "Excel's limits" if wanted else f"{budget.TIMELINE_FORMULAS:,} formulas"
+        model.notes.left_out.append(
+            f"The Timeline was left out, as it would pass {limit}. {budget.timeline_advice(model.result)}"
+        )
+        model.book.warnings += model.notes.left_out[-1:] if wanted else []
+
+
+def _engine_only(model: Model) -> Outline:
+    result, problem = model.result, model.problem
+    message = f"The live sheets were left out, as they would pass Excel's limits or {budget.MOST_FORMULAS:,} formulas. {budget.planes_advice(problem)}"
+    model.notes.left_out.append(message)
+    model.book.warnings.append(message)
+    sheet = model.book.sheet("Result")
+    sheet.titled("Result", result_sheet.SUBTITLE)
+    result_sheet.mark_when_stale(sheet)
+    result_sheet.write_findings(model, 0)
+    write_about(model, None)
+    names = [] if problem.stick else reading_names(model)
+    figures = [Figure(reading_label(model, name), "temperature", reading(result, name)) for name in names]
+    charts, outcome = [], "The steady state is below"
+    if result.time is not None:
+        history = result_sheet.write_history(model, 4)
+        figures = [Figure("Time", "time", result.time), Figure("Steps", "", float(result.steps or 0)), *figures]
+        lines = [Line(name.capitalize(), history[""], history[name]) for name in ("centre", "mean") if name in history]
+        charts.append(
+            Chart("Over time (engine, at export)", f"Time ({model.units.long_time.text})", "Temperature (°C)", lines)
+        )
+        outcome = f"The run stopped ({result.stop}) after {model.units.time.show(result.time, 5)}"
+    return Outline(quoted(f"{outcome}. The grid is too large for live formulas."), figures, [], charts)

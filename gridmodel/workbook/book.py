@@ -1,0 +1,111 @@
+"""A workbook in memory, and the one checked way to put something in a cell."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from gridmodel.workbook.address import MOST_COLUMNS, MOST_ROWS, Area
+
+Value = str | float | bool | None
+# (formula without its "=", value, style). A formula's value is None until it has been calculated.
+Cell = tuple[str | None, Value, str]
+
+_LONGEST_FORMULA = 8191
+_LEGAL_NAME = re.compile(r"(?![a-z]{1,3}\d+$)(?!(r\d*)?(c\d*)?$)[a-z]\w{0,254}", re.IGNORECASE | re.ASCII)
+
+
+@dataclass(frozen=True)
+class Line:
+    name: Area | str
+    x: Area
+    y: Area
+    dots: bool = False
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    x_title: str
+    y_title: str
+    lines: Sequence[Line]
+
+
+@dataclass
+class Sheet:
+    name: str
+    rows: dict[int, dict[int, Cell]] = field(default_factory=lambda: defaultdict(dict))
+    widths: dict[tuple[int, int], float] = field(default_factory=dict)  # by first and last column
+    heights: dict[int, float] = field(default_factory=dict)
+    merged: list[Area] = field(default_factory=list)
+    conditions: list[tuple[Area, dict[str, Any]]] = field(default_factory=list)  # conditional formats
+    validations: list[tuple[Area, dict[str, Any]]] = field(default_factory=list)
+    charts: list[tuple[Area, Chart]] = field(default_factory=list)
+    frozen: tuple[int, int] = (0, 0)
+    buttons_at: tuple[int, int] | None = None
+    page_breaks: list[int] = field(default_factory=list)
+    is_wide: bool = True
+    printed: Area | None = None
+
+    def put(self, row: int, column: int, value: Value, style: str = "plain", formula: str | None = None) -> Area:
+        """Text stays text, whatever it begins with."""
+        self.fill(row, column, [(formula, value, style)])
+        return Area(self.name, row, column)
+
+    def formula(self, row: int, column: int, formula: str, style: str = "working") -> Area:
+        return self.put(row, column, None, style, formula)
+
+    def fill(self, row: int, left: int, cells: Sequence[Cell]) -> None:
+        columns, taken = range(left, left + len(cells)), self.rows[row]
+        if not 0 <= row < MOST_ROWS or left < 0 or columns.stop > MOST_COLUMNS or not taken.keys().isdisjoint(columns):
+            raise ValueError(f"{self.name}: row {row}, columns {columns} are taken or outside the sheet")
+        if any(formula and len(formula) > _LONGEST_FORMULA for formula, _, _ in cells):
+            raise ValueError(f"{self.name}: a formula in row {row} is too long for Excel")
+        taken.update(zip(columns, cells, strict=True))
+
+    def header(self, row: int, left: int, texts: Sequence[str]) -> None:
+        self.fill(row, left, [(None, text or None, "header") for text in texts])
+
+    def titled(self, title: str, subtitle: str) -> None:
+        self.put(0, 0, title, "title")
+        self.put(1, 0, subtitle, "note")
+        self.heights[0] = 26
+
+    def paragraph(self, row: int, left: int, right: int, text: str, style: str = "wrapped") -> None:
+        """Merged across columns, whose widths must be set. A merged row does not grow by itself."""
+        self.put(row, left, text, style)
+        self.merge(row, left, right)
+        room = sum(width * len(range(max(a, left), min(b, right) + 1)) for (a, b), width in self.widths.items())
+        self.heights[row] = max(self.heights.get(row, 0), min(15 * (int(len(text) / room / 1.05) + 1) + 2, 409))
+
+    def merge(self, row: int, left: int, right: int) -> None:
+        if right > left:
+            self.merged.append(Area(self.name, row, left, 1, right - left + 1))
+
+    def set_widths(self, *widths: float) -> None:
+        self.widths |= {(column, column): width for column, width in enumerate(widths)}
+
+    def get(self, row: int, column: int) -> Cell | None:
+        return self.rows[row].get(column) if row in self.rows else None
+
+    def cells(self) -> Iterator[tuple[int, int, Cell]]:
+        return ((row, column, cell) for row, cells in self.rows.items() for column, cell in cells.items())
+
+
+@dataclass
+class Book:
+    sheets: dict[str, Sheet] = field(default_factory=dict)
+    names: dict[str, Area] = field(default_factory=dict)
+    summed: list[Area] = field(default_factory=list)  # formulas read all of these, so their gaps must stay empty
+    iterates: bool = False
+    warnings: list[str] = field(default_factory=list)  # about what had to be left out
+
+    def sheet(self, name: str) -> Sheet:
+        return self.sheets.setdefault(name, Sheet(name))
+
+    def define(self, name: str, area: Area) -> str:
+        if not _LEGAL_NAME.fullmatch(name) or any(name.lower() == other.lower() for other in self.names):
+            raise ValueError(f"{name} is taken, or is not a name that Excel allows")
+        self.names[name] = area
+        return name

@@ -1,0 +1,174 @@
+"""The formula of a node, as a template for str.format.
+
+{0} is the node's own temperature, {1} to {6} its neighbours in the order of `layout.neighbours`, and {7} its enthalpy.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from gridmodel.grid.grid import Boundary
+from gridmodel.problem.parts import Face
+from gridmodel.workbook.layout import Node, neighbours
+from gridmodel.workbook.nodes import Nodes
+from gridmodel.workbook.properties import AMBIENT, EMISSIVITY, FLUX, KELVIN, TEMPERATURE, H, is_textbook
+from gridmodel.workbook.wording import total
+
+
+@dataclass
+class Terms:
+    links: list[tuple[str, tuple[int, ...]]] = field(default_factory=list)  # a coefficient, and the neighbours it joins
+    faces: list[tuple[str, Face]] = field(default_factory=list)  # each with the coefficient of its heat flux
+    sources: list[str] = field(default_factory=list)
+
+
+class Formulas:
+    def __init__(self, nodes: Nodes, timed: Mapping[str, str], fills: bool) -> None:
+        """`timed` has a reference for each table in time. `fills` is for a block that is laid out as planes."""
+        self.nodes, self.properties, self.grid, self.timed, self.fills = (
+            nodes,
+            nodes.properties,
+            nodes.grid,
+            timed,
+            fills,
+        )
+        self.is_textbook = is_textbook(self.grid.problem)
+        self._free = [range(part.start, part.stop) for part in self.grid.free]
+
+    def is_free(self, node: Node) -> bool:
+        return node[0] in self._free[0] and node[1] in self._free[1] and node[2] in self._free[2]
+
+    def kind(self, node: Node) -> tuple[int, ...]:
+        """Nodes of one kind share a template."""
+        ends = [(index > 0) + (index == size - 1) for index, size in zip(node, self.grid.shape, strict=True)]
+        return ends[0], ends[1], ends[2] if self.is_textbook else node[2]
+
+    def held_rows(self, node: Node) -> tuple[str, ...]:
+        """The parameters that hold a node; none if it is free."""
+        rows = sorted(f"{found.face.source} {TEMPERATURE}" for found in self.grid.held if self._lies_on(node, found))
+        return tuple(rows[:1] if len(set(rows)) == 1 else rows)
+
+    def held(self, rows: tuple[str, ...]) -> str:
+        values = [self._value(row) for row in rows]
+        return values[0] if len(values) == 1 else f"({total(values)})/{len(values)}"
+
+    def future(self, node: Node) -> str:
+        """Of a free node: its next temperature or, where that is marched, its next enthalpy."""
+        state, gain = self.state_and_gain(node)
+        return f"{state}+{gain}*({total(self.heat_terms(node))})" if gain else total([state, *self.heat_terms(node)])
+
+    def state_and_gain(self, node: Node) -> tuple[str, str | None]:
+        if self.is_textbook:
+            return "{0}", None
+        state, divisor = ("{7}", "volume") if self.grid.problem.marches_enthalpy else ("{0}", "capacity")
+        return state, f"{self.properties.inputs.name('Time step')}/{self._ref(divisor, node[2])}"
+
+    def heat_terms(self, node: Node) -> list[str]:
+        return self._added(self._terms(node))
+
+    def balanced(self, node: Node) -> str:
+        """The temperature at which the node gains no heat. Radiation is linearised about its own value."""
+        terms = self._terms(node)
+        gains = [f"{g}*{{{to[0]}}}" if len(to) == 1 else f"{g}*({{{to[0]}}}+{{{to[1]}}})" for g, to in terms.links]
+        losses = [g if len(to) == 1 else f"2*{g}" for g, to in terms.links]
+        for area, face in terms.faces:
+            flux, h, ambient, emissivity = self._face_values(face)
+            given, taken = [flux] if flux else [], [h] if h else []
+            given += [f"{h}*{ambient}"] if h else []
+            if emissivity:
+                given.append(f"{emissivity}*Sigma*(({ambient}{KELVIN})^4+({{0}}{KELVIN})^3*(3*{{0}}-{KELVIN[1:]}))")
+                taken.append(f"4*{emissivity}*Sigma*({{0}}{KELVIN})^3")
+            gains.append(f"{area}*({total(given)})")
+            losses += [f"{area}*({total(taken)})"] if taken else []
+        return f"({total(gains + terms.sources)})/({total(losses)})"
+
+    def from_outside(self, node: Node) -> str | None:
+        """The heat that a free node gets from faces and from held nodes, worked out without the Fourier numbers."""
+        terms, around = self._general_terms(node), neighbours(node)
+        terms.links = [(g, (n,)) for g, to in terms.links for n in to if not self.is_free(around[n])]
+        terms.sources = []
+        return "+".join(self._added(terms)) or None
+
+    def generation(self, layer: int) -> str | None:
+        row = self.grid.problem.layers[layer].sources.get("Heat generation")
+        return self._value(row) if row else None
+
+    def _added(self, terms: Terms) -> list[str]:
+        added = []
+        for g, to in terms.links:
+            first, last = f"{{{to[0]}}}", f"{{{to[-1]}}}"
+            added.append(
+                f"{g}*({first}+{last}-2*{{0}})" if first != last else f"{'2*' * (len(to) - 1)}{g}*({first}-{{0}})"
+            )
+        for area, face in terms.faces:
+            flux, h, ambient, emissivity = self._face_values(face)
+            parts = [
+                flux,
+                h and f"{h}*({ambient}-{{0}})",
+                emissivity and f"{emissivity}*Sigma*(({ambient}{KELVIN})^4-({{0}}{KELVIN})^4)",
+            ]
+            found = [part for part in parts if part]
+            added.append(f"{area}*{found[0]}" if len(found) == 1 else f"{area}*({total(found)})")
+        return added + terms.sources
+
+    def _terms(self, node: Node) -> Terms:
+        if not self.is_textbook:
+            return self._general_terms(node)
+        steady, generation = self.grid.problem.steady, self.generation(0)
+        links = [(f"{'G' if steady else 'Fo'}_{axis.name}", self._pair(node, axis.dim)) for axis in self.grid.axes]
+        faces = [
+            (f"Gain_{found.name.split()[0]}", found.face) for found in self.grid.exposed if self._lies_on(node, found)
+        ]
+        return Terms(links, faces, [generation if steady else f"Gain_volume*{generation}"] if generation else [])
+
+    def _general_terms(self, node: Node) -> Terms:
+        """In watts, per unit of the row's cross-section."""
+        i, grid, nodes, properties = node[2], self.grid, self.nodes, self.properties
+        terms, varies = Terms(sources=nodes.weighted(i, self.generation, self._ref)), grid.problem.conductivity_varies
+        for neighbour, cell in ((1, i - 1), (2, i)):
+            if 0 <= cell < nodes.size - 1:
+                layer, g = nodes.cell_layers[cell], self._ref("link", cell)
+                if varies and layer is not None:
+                    g = f"{self._ref('shape', cell)}*{properties.conductivity(layer, _between(neighbour))}"
+                terms.links.append((g, (neighbour,)))
+        for axis in grid.axes[1:]:
+            pair, square = self._pair(node, axis.dim), f"/Delta_{axis.name}^2"
+            if varies:
+                terms.links += [(f"({self._across(i, n)}){square}", (n,) * pair.count(n)) for n in dict.fromkeys(pair)]
+            else:
+                terms.links.append((self._ref("across", i) + square, pair))
+        terms.faces = [(self._area(found, i), found.face) for found in grid.exposed if self._lies_on(node, found)]
+        return terms
+
+    def _across(self, node: int, neighbour: int) -> str:
+        return total(
+            self.nodes.weighted(node, lambda layer: self.properties.conductivity(layer, _between(neighbour)), self._ref)
+        )
+
+    def _area(self, boundary: Boundary, node: int) -> str:
+        if boundary.end is None:
+            return f"{self._ref('volume', node)}*{self.properties.inputs.name('Perimeter')}/{self.properties.area}"
+        if boundary.axis is self.grid.first:
+            return self.nodes.end_area(boundary.end, self.fills)
+        return f"2*{self._ref('volume', node)}/Delta_{boundary.axis.name}"
+
+    def _pair(self, node: Node, dim: int) -> tuple[int, int]:
+        """A face node has half a volume and one neighbour, which comes to counting that neighbour twice."""
+        lower = 5 - 2 * dim
+        return lower + (node[dim] == 0), lower + (node[dim] < self.grid.shape[dim] - 1)
+
+    def _lies_on(self, node: Node, boundary: Boundary) -> bool:
+        return boundary.end is None or node[boundary.axis.dim] == boundary.end * (boundary.axis.size - 1)
+
+    def _face_values(self, face: Face) -> list[str | None]:
+        rows = (self.properties.face_row(face, row) for row in (FLUX, H, AMBIENT, EMISSIVITY))
+        return [self._value(row) if row else None for row in rows]
+
+    def _value(self, parameter: str) -> str:
+        return self.timed.get(parameter) or self.properties.inputs.name(parameter)
+
+    def _ref(self, quantity: str, node: int) -> str:
+        return self.nodes.ref(quantity, node, self.fills)
+
+
+def _between(neighbour: int) -> str:
+    return f"({{0}}+{{{neighbour}}})/2"

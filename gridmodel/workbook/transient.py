@@ -1,0 +1,233 @@
+"""The workbook of a transient body, sheet by sheet."""
+
+import math
+
+from gridmodel.engine.result import reading
+from gridmodel.exact.solution import obstacle
+from gridmodel.grid.gauges import Gauges
+from gridmodel.grid.grid import Grid
+from gridmodel.workbook import result as result_sheet
+from gridmodel.workbook.about import node_example, write_about
+from gridmodel.workbook.address import Area
+from gridmodel.workbook.balance import BalanceSheet
+from gridmodel.workbook.book import Chart, Line
+from gridmodel.workbook.charts import profile_chart
+from gridmodel.workbook.exact import TIMES, ExactSheet, compared_reading
+from gridmodel.workbook.inputs import SI, VALUE
+from gridmodel.workbook.model import Check, Figure, Model
+from gridmodel.workbook.nodes import Nodes
+from gridmodel.workbook.painter import Painter
+from gridmodel.workbook.planes import Planes
+from gridmodel.workbook.properties import Properties
+from gridmodel.workbook.sentence import Source, answer_sentence, duration, engine_agreement
+from gridmodel.workbook.state import define_stability, stepping_checks
+from gridmodel.workbook.summary import Outline
+from gridmodel.workbook.surface import band_check, block_surface, has_band
+from gridmodel.workbook.timeline import Timeline
+from gridmodel.workbook.unrolled import SHOWN_TIME, TIME
+from gridmodel.workbook.watches import reading_label, reading_names, reading_stem
+from gridmodel.workbook.wording import over, quoted, with_unit
+
+_MOST_LINES = 8
+
+
+class TransientBook:
+    def __init__(self, model: Model, timeline_steps: int) -> None:
+        self.model, self.problem, self.result = model, model.problem, model.result
+        gauges = Gauges(Grid(self.problem, self.problem.grid_cells))
+        self.properties = Properties(model)
+        self.nodes = Nodes(self.properties, gauges.grid)
+        self.painter = Painter(self.nodes, gauges)
+        self.planes = planes = Planes(self.nodes, gauges, self.painter)
+        self.timeline = Timeline(planes, timeline_steps) if timeline_steps else None
+        self._define_stability()
+        BalanceSheet(self.painter, planes.formulas, planes.present).compare_with_storage(
+            planes.enthalpies, planes.future_enthalpies
+        )
+        self.final = planes.present.on("Result")
+        result_sheet.mark_when_stale(self.painter.label_rows(self.final, "Result", result_sheet.SUBTITLE))
+        self.painter.label_columns(self.final, "At the stop (°C)")
+        self.painter.temperatures(self.final, self.result.details.field, prefix="engine ")
+        result_sheet.write_findings(model, self.final.area.right + 2)
+        self.history = result_sheet.write_history(model, self.final.area.right + 6)
+        self._write_exact()
+        write_about(model, node_example(planes.formulas, planes.present, planes.enthalpies, planes.future_enthalpies))
+
+    def outline(self) -> Outline:
+        checks = [*stepping_checks(self.model), self._against_engine()]
+        checks += [self._band_check()] if has_band(self.model) else []
+        checks += [self.timeline.frame.check()] if self.timeline else []
+        charts = [
+            self._history_chart(),
+            profile_chart(self.model, {"Planes (now)": self.planes.present, "Engine, at the stop": self.final}),
+        ]
+        return Outline(self._sentence(), self._figures(), checks, charts)
+
+    def _define_stability(self) -> None:
+        model, properties = self.model, self.properties
+        define_stability(
+            model,
+            "least C / (ΣG + hA) over the free nodes, on Nodes",
+            f"MIN({self.nodes.span('limit', self.nodes.grid.free[2])})",
+        )
+        if self.problem.radiates:
+            seen = [
+                *properties.named_temperatures(),
+                str(self.planes.present.area),
+                *([str(self.timeline.temperatures)] if self.timeline else []),
+            ]
+            words = "of the inputs and the nodes; radiation counts as h = 4εσT³ there"
+            model.coefficients.define(
+                "Hottest_so_far", "Highest temperature", "T", words, f"MAX({','.join(dict.fromkeys(seen))})", "°C"
+            )
+
+    def _write_exact(self) -> None:
+        model, name, timeline = self.model, compared_reading(self.properties), self.timeline
+        if reason := obstacle(self.problem):
+            model.notes.left_out.append(f"There is no Exact sheet: no series solution here covers {reason}.")
+            return
+        if timeline:
+            times, values = timeline.frame.column(TIME), timeline.frame.column(timeline.readings[name])
+            rows = [f"ROUNDUP(MAX(1,Timeline_steps)*{share}/{TIMES},0)+1" for share in range(1, TIMES + 1)]
+        else:
+            times, values = self.history["time"], self.history[name]
+            rows = [str(math.ceil((times.height - 1) * share / TIMES) + 1) for share in range(1, TIMES + 1)]
+        ExactSheet(
+            self.properties, [(f"INDEX({times},{row})", f"INDEX({values},{row})") for row in rows], bool(timeline)
+        )
+
+    def _last(self, column: int | None) -> str | None:
+        return str(self.timeline.frame.last(column)) if self.timeline and column is not None else None
+
+    def _figures(self) -> list[Figure]:
+        model, result, timeline, planes = self.model, self.result, self.timeline, self.planes
+        figures = [
+            Figure("Time", "time", result.time, "Elapsed", timeline and "Timeline_time"),
+            Figure("Steps", "", float(result.steps or 0), "Steps", timeline and "Timeline_steps"),
+        ]
+        for index, watch in enumerate(planes.watches):
+            is_target = watch.label == "Target"
+            found = result.crossing_time if is_target else result.threshold_times[watch.reading]
+            label = "Time to target, interpolated" if is_target else f"{watch.label} met at"
+            live = self._last(timeline.watch_times[index]) if timeline else None
+            figures.append(
+                Figure(
+                    label,
+                    "time",
+                    "never" if found is None else found,
+                    str(planes.watch_times[index]),
+                    live,
+                    None if is_target else self._observed(watch.reading),
+                )
+            )
+        if "Exact_time" in model.book.names:
+            figures.insert(
+                3,
+                Figure(
+                    "Time to target, exact series",
+                    "time",
+                    None,
+                    *((None, "Exact_time") if timeline else ("Exact_time", None)),
+                ),
+            )
+        for name in reading_names(model):
+            live = self._last(timeline.readings[name]) if timeline else None
+            figures.append(
+                Figure(
+                    reading_label(model, name), "temperature", reading(result, name), reading_stem(model, name), live
+                )
+            )
+        if self.problem.melts:
+            figures.append(
+                Figure(
+                    "Melted fraction",
+                    "",
+                    result.melted_fraction,
+                    "Melted_fraction",
+                    self._last(timeline.melted) if timeline else None,
+                )
+            )
+        return figures
+
+    def _observed(self, probe: str) -> str | None:
+        rows = self.model.inputs.rows.get(f"Probe {probe} observed time")
+        return str(Area("Inputs", rows[0][0], VALUE if isinstance(rows[0][1].value, str) else SI)) if rows else None
+
+    def _sentence(self) -> str:
+        model, rule, timeline, result = self.model, self.problem.stop, self.timeline, self.result
+        unit, name = model.units.temperature, rule.target_at
+        is_probe = any(probe.name == name for probe in self.problem.probes)
+        subject = (
+            f'"Probe "&{Area("Inputs", model.inputs.rows["Target at"][0][0], VALUE)}'
+            if is_probe
+            else quoted(f"The {name}" + " point" * (name in ("coldest", "hottest")))
+        )
+
+        def words(time: str, steps: str, values: dict[str, str], reached: str) -> str:
+            if rule.target is None:
+                return f'"After "&{duration(model, time, steps)}&" the centre is at "&{with_unit(values["centre"], unit)}&" and the mean at "&{with_unit(values["mean"], unit)}&"."'
+            hit = f'{subject}&" reaches "&{with_unit("Target", unit)}&" after "&{duration(model, time, steps)}&"."'
+            missed = f'{subject}&" is at "&{with_unit(values[name], unit)}&" after "&{duration(model, time, steps)}&", short of the target."'
+            return f"IF({reached},{hit},{missed})"
+
+        names, has_target = reading_names(model), rule.target is not None
+        stepped = words(
+            "Elapsed",
+            "Steps",
+            {n: reading_stem(model, n) for n in names},
+            f"ISNUMBER({self.planes.watch_times[0]})" if has_target else "",
+        )
+        ends = {key: str(Area("Result", area.bottom, area.left)) for key, area in self.history.items()}
+        engine = words(ends["time"], ends["step"], ends, "1=1" if result.crossing_time is not None else "1=0")
+        unrolled = None
+        if timeline:
+            values = {n: str(timeline.frame.last(timeline.readings[n])) for n in names}
+            unrolled = words(
+                "Timeline_time",
+                "Timeline_steps",
+                values,
+                f"ISNUMBER({self._last(timeline.watch_times[0])})" if has_target else "",
+            )
+        return answer_sentence(model, Source(unrolled, stepped, engine))
+
+    def _against_engine(self) -> Check:
+        history, timeline, result = self.history, self.timeline, self.result
+        gaps = [
+            f"IFERROR(ABS(Mean-INDEX({history['mean']},MATCH(Steps,{history['step']},0))),0)",
+            f"IF(Steps={result.steps},SQRT(SUMXMY2({self.planes.present.area},{self.final.area})/{self.nodes.grid.size}),0)",
+        ]
+        if timeline:
+            row = min(result.steps or 0, timeline.frame.steps) + 1
+            gaps += [
+                f"ABS(INDEX({timeline.frame.column(column)},{row})-{Area('Result', history[name].bottom, history[name].left)})"
+                for name, column in timeline.readings.items()
+            ][:_MOST_LINES]
+        self.model.book.summed.append(self.final.area)
+        return engine_agreement(self.model, over("MAX", gaps), "K")
+
+    def _band_check(self) -> Check:
+        column, ends = self.planes.future_enthalpies.area.right + 3, []
+        assert self.result.details.surface
+        for offset, (function, engine) in enumerate(zip(("MIN", "MAX"), self.result.details.surface, strict=True)):
+            stepped = block_surface(self.painter, self.planes.present, column + offset, function)
+            sheet, row = self.model.book.sheet("Result"), 3 + offset
+            sheet.heights.pop(row)
+            sheet.put(row, 0, f"Surface {function.lower()} (°C)", "note")
+            exported = sheet.put(row, 2, engine, "engine node")
+            otherwise = self.timeline.surface(function) if self.timeline else exported
+            ends.append(f"IF(AND(Done,Present_fresh),{stepped},{otherwise})")
+        known = f"OR(AND(Done,Present_fresh),{'Timeline_done' if self.timeline else 'Inputs_unchanged'})"
+        return band_check(self.model, ends[0], ends[1], known)
+
+    def _history_chart(self) -> Chart:
+        model, timeline = self.model, self.timeline
+        if timeline:
+            times, columns = (
+                timeline.frame.column(SHOWN_TIME),
+                {name: timeline.frame.column(c) for name, c in timeline.readings.items()},
+            )
+        else:
+            times, columns = self.history[""], {name: self.history[name] for name in reading_names(model)}
+        lines = [Line(Area(area.sheet, area.top - 1, area.left), times, area) for area in columns.values()]
+        title = "Over time (live)" if timeline else "Over time (engine, at export)"
+        return Chart(title, f"Time ({model.units.long_time.text})", "Temperature (°C)", lines[:_MOST_LINES])

@@ -1,0 +1,83 @@
+"""Pieces of formulas: sums, text, and numbers in the user's units."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from gridmodel.problem.entry import Unit
+from gridmodel.problem.problem import Problem
+from gridmodel.sheet import dimensions
+
+REACHED = "1E-10"
+NOT_YET = "not yet"
+
+
+def number(value: float) -> str:
+    return f"{value:.15G}"
+
+
+def quoted(text: str) -> str:
+    """Only for our own words. The user's are never put in a formula."""
+    return '"' + text.replace('"', '""') + '"'
+
+
+def total(terms: Iterable[str]) -> str:
+    return "+".join(terms) or "0"
+
+
+def over(function: str, arguments: Iterable[str]) -> str:
+    """MIN, MAX, AND or OR, left out where there is only one argument."""
+    distinct = list(dict.fromkeys(arguments))
+    if len(distinct) > 250:  # Excel takes 255
+        return over(function, (over(function, distinct[first : first + 250]) for first in range(0, len(distinct), 250)))
+    return distinct[0] if len(distinct) == 1 else f"{function}({','.join(distinct)})"
+
+
+def first_true(cases: Iterable[tuple[str, str]], otherwise: str) -> str:
+    for condition, value in reversed(list(cases)):
+        otherwise = f"IF({condition},{value},{otherwise})"
+    return otherwise
+
+
+def to_si(reference: str, unit: Unit) -> str:
+    shifted = f"{reference}-{number(unit.zero)}" if unit.zero else reference
+    if unit.scale == 1:
+        return shifted
+    return f"({shifted})*{number(unit.scale)}" if unit.zero else f"{shifted}*{number(unit.scale)}"
+
+
+def from_si(term: str, unit: Unit) -> str:
+    return term + f"/{number(unit.scale)}" * (unit.scale != 1) + f"+{number(unit.zero)}" * bool(unit.zero)
+
+
+def significant(term: str, digits: int = 4) -> str:
+    """Rounded for a sentence. TEXT is avoided, because its format codes differ between languages."""
+    return f"ROUND({term},MAX(0,{digits - 1}-INT(LOG10(ABS({term})+1E-12))))"
+
+
+def with_unit(term: str, unit: Unit, digits: int = 4) -> str:
+    return f"{significant(from_si(term, unit), digits)}&{quoted(' ' + unit.text)}"
+
+
+@dataclass(frozen=True)
+class Units:
+    """The user's, in our own spelling."""
+
+    length: Unit
+    time: Unit
+    temperature: Unit
+    long_time: Unit  # suits the length of the run
+
+    @classmethod
+    def of(cls, problem: Problem, duration: float) -> "Units":
+        def ours(dimension: dimensions.Dimension) -> Unit:
+            theirs = problem.units[dimension.name]
+            same = (
+                unit for unit in dimension.units if math.isclose(unit.scale, theirs.scale) and unit.zero == theirs.zero
+            )
+            return next(same, dimension.si)
+
+        time = ours(dimensions.TIME)
+        return cls(
+            ours(dimensions.LENGTH), time, ours(dimensions.TEMPERATURE), dimensions.time_unit_for(duration, time)
+        )

@@ -1,0 +1,155 @@
+"""A book to an .xlsx or .xlsm file, through XlsxWriter."""
+
+import datetime
+import io
+import math
+from pathlib import Path
+from typing import Any
+from xml.sax.saxutils import escape
+
+import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
+from xlsxwriter.worksheet import Worksheet
+
+from gridmodel.files import written_whole
+from gridmodel.workbook import macro
+from gridmodel.workbook.address import Area, letters
+from gridmodel.workbook.book import Book, Cell, Chart, Sheet
+from gridmodel.workbook.calculator import CellError
+from gridmodel.workbook.styles import GREY, SERIES_COLOURS, STYLES
+
+_LONGEST_TEXT = 32767
+_CREATED = datetime.datetime(2000, 1, 1)  # fixed, so that the same input gives the same file
+_A4 = 9
+
+
+class _Worksheet(Worksheet):  # type: ignore[misc]
+    """Streams the cells itself: XlsxWriter would run 29 regular expressions on each formula, and round each number."""
+
+    source: Sheet
+    style_numbers: dict[str, int]
+
+    def _write_rows(self) -> None:
+        for row in sorted(self.source.rows.keys() | self.source.heights.keys()):
+            height = f' ht="{self.source.heights[row]}" customHeight="1"' if row in self.source.heights else ""
+            cells, number = sorted(self.source.rows.get(row, {}).items()), str(row + 1)
+            xml = "".join([self._cell_xml(letters(column) + number, cell) for column, cell in cells])
+            self.fh.write(f'<row r="{number}"{height}>{xml}</row>')
+
+    def _cell_xml(self, place: str, cell: Cell) -> str:
+        formula, value, style = cell
+        start = f'<c r="{place}" s="{self.style_numbers[style]}"'
+        written = f"<f>{escape(formula)}</f>" if formula else ""
+        if type(value) is float and math.isfinite(value):
+            return f"{start}>{written}<v>{value!r}</v></c>"
+        if isinstance(value, CellError | float):
+            raise ValueError(f"{self.name}!{place} would show {value}: {formula}")
+        if isinstance(value, bool):
+            return f'{start} t="b">{written}<v>{int(value)}</v></c>'
+        if value is None:
+            return f"{start}>{written}</c>"
+        if formula:
+            return f'{start} t="str">{written}<v>{escape(self._escape_control_characters(value))}</v></c>'
+        return f'{start} t="s"><v>{self.str_table._get_shared_string_index(_as_text(value))}</v></c>'
+
+    def _get_range_data(self, top: int, left: int, bottom: int, right: int) -> list[str]:
+        """The values that a chart stores for previews."""
+        cells = (self.source.get(*place) for place in Area("", top, left, bottom - top + 1, right - left + 1).cells())
+        return ["" if cell is None or cell[1] is None else str(cell[1]) for cell in cells]
+
+
+def _as_text(text: str) -> str:
+    """XlsxWriter would take a string of this form for markup."""
+    return (f"{text} " if text.startswith("<r>") and text.endswith("</r>") else text)[:_LONGEST_TEXT]
+
+
+class _Workbook(xlsxwriter.Workbook):  # type: ignore[misc]
+    iterates = False
+
+    def _write_calc_pr(self) -> None:
+        iteration = [("iterate", 1), ("iterateCount", 1000), ("iterateDelta", "1E-9")] if self.iterates else []
+        self._xml_empty_tag("calcPr", [("calcId", 124519), ("fullCalcOnLoad", 1), *iteration])
+
+
+def write_book(book: Book, path: Path) -> None:
+    """With the macro and its buttons, if the path ends in .xlsm."""
+    has_macro = path.suffix.lower() == ".xlsm"
+    with written_whole(path) as scratch:
+        file = _Workbook(str(scratch), {"use_zip64": True})
+        file.iterates = book.iterates
+        file.set_properties({"created": _CREATED})
+        formats = {name: file.add_format(style) for name, style in STYLES.items()}
+        numbers = {name: style._get_xf_index() for name, style in formats.items()}
+        for sheet in book.sheets.values():
+            page = file.add_worksheet(sheet.name, _Worksheet)
+            page.source, page.style_numbers = sheet, numbers
+            _lay_out(file, page, sheet)
+            if has_macro and sheet.buttons_at:
+                _add_buttons(page, *sheet.buttons_at)
+        for name, area in book.names.items():
+            file.define_name(name, f"={area}")
+        if has_macro:
+            file.add_vba_project(io.BytesIO(macro.vba_project(len(book.sheets))), is_stream=True)
+        try:
+            file.close()
+        except FileCreateError as error:
+            raise error.args[0] from error
+
+
+def _lay_out(file: Any, page: Any, sheet: Sheet) -> None:
+    page.dim_rowmin, page.dim_rowmax = 0, max(sheet.rows)
+    page.dim_colmin, page.dim_colmax = 0, max(max(cells, default=0) for cells in sheet.rows.values())
+    for (first, last), width in sheet.widths.items():
+        page.set_column(first, last, width)
+    for row, height in sheet.heights.items():
+        page.set_row(row, height)
+    page.merge += [list(area.corners) for area in sheet.merged]
+    for area, rule in sheet.conditions:
+        style = {"format": file.add_format(STYLES[rule["format"]])} if "format" in rule else {}
+        page.conditional_format(*area.corners, rule | style)
+    for area, rule in sheet.validations:
+        page.data_validation(*area.corners, dict(rule))
+    for area, chart in sheet.charts:
+        page.insert_chart(area.top, area.left, _chart(file, chart, page, area), {"description": chart.title})
+    page.hide_gridlines(2)
+    if any(sheet.frozen):
+        page.freeze_panes(*sheet.frozen)
+    if sheet.frozen[0]:
+        page.repeat_rows(sheet.frozen[0] - 1)
+    if sheet.is_wide:
+        page.set_landscape()
+    if sheet.printed:
+        page.print_area(*sheet.printed.corners)
+    page.set_paper(_A4)
+    page.set_margins(0.5, 0.5, 0.6, 0.7)
+    columns = sheet.printed.width if sheet.printed else page.dim_colmax
+    page.fit_to_pages(math.ceil(columns / 40) or 1, 0)
+    page.set_h_pagebreaks(sheet.page_breaks)
+    page.set_footer("&L&F&C&A&RPage &P of &N")
+
+
+def _chart(file: Any, chart: Chart, page: Any, area: Area) -> Any:
+    drawn = file.add_chart({"type": "scatter", "subtype": "straight"})
+    for number, line in enumerate(chart.lines):
+        colour = SERIES_COLOURS[number % len(SERIES_COLOURS)]
+        marker = {"type": "circle", "size": 5, "fill": {"color": colour}, "border": {"color": colour}}
+        look = {"line": {"none": True}, "marker": marker} if line.dots else {"line": {"color": colour, "width": 1.75}}
+        name = line.name if isinstance(line.name, str) else f"={line.name}"
+        drawn.add_series({"name": name, "categories": f"={line.x}", "values": f"={line.y}", **look})
+    small = {"size": 9, "bold": False, "color": GREY}
+    axis = {"name_font": small, "num_font": small, "num_format": "General", "label_position": "low"}
+    axis |= {"major_gridlines": {"visible": True, "line": {"color": "#E6E6E6"}}, "line": {"color": "#BFBFBF"}}
+    drawn.set_title({"name": chart.title, "name_font": {"size": 11, "color": GREY}})
+    drawn.set_x_axis({"name": chart.x_title, **axis})
+    drawn.set_y_axis({"name": chart.y_title, **axis})
+    drawn.set_legend({"position": "bottom", "font": small})
+    drawn.set_chartarea({"border": {"color": "#D9D9D9"}})
+    width = sum(page._size_col(column) for column in range(area.left, area.right + 1))
+    drawn.set_size({"width": width - 4, "height": 20 * area.height - 4})
+    return drawn
+
+
+def _add_buttons(page: Any, row: int, column: int) -> None:
+    for number, (name, caption) in enumerate(macro.BUTTONS.items()):
+        size = {"width": 104, "height": 26, "x_offset": 2 + 110 * number, "y_offset": 3}
+        page.insert_button(row, column, {"macro": name, "caption": caption, **size})
