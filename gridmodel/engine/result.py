@@ -71,6 +71,20 @@ class Result:
         return None if self.steps is None else self.steps * self.problem.step
 
     @property
+    def interfaces(self) -> list[dict[str, float]]:
+        """Each interface between layers: its position, and the temperature before and after it."""
+        return [dict(zip(("position", "before", "after"), row, strict=True)) for row in self.details.interfaces]
+
+    @property
+    def u_value(self) -> float | None:
+        return self.details.u_value
+
+    @property
+    def fronts(self) -> list[float]:
+        """Where solid meets liquid, in 1D."""
+        return list(self.details.fronts)
+
+    @property
     def history(self) -> "pd.DataFrame":
         """Step, time and the watched values, thinned on long runs. The first and last step are always there."""
         import pandas as pd
@@ -103,3 +117,11 @@ def reading(result: Result, name: str) -> float:
     """The final temperature at one of the `Target at` choices."""
     key = {"centre": "centre", "mean": "mean", "coldest": "min", "hottest": "max"}.get(name)
     return float(result.temperatures[key] if key else result.temperatures["probes"][name])
+
+
+def column_header(problem: Problem, name: str) -> str:
+    """Of a column of the history, with its unit."""
+    units = {"step": "", "time": " (s)", "melted fraction": ""} | (
+        {"length": " (m)", "level": " (m)"} if problem.stick else {}
+    )
+    return problem.label(name) + units.get(name, " (°C)")

@@ -37,8 +37,12 @@ def run(problem: Problem, method: str = "auto") -> Result:
 def run_watched(problem: Problem, method: str, progress: Progress) -> Result:
     if method not in METHODS:
         raise InputError(f"The method is '{method}'. Use one of: {', '.join(METHODS)}.")
-    chosen = resolved(_checked(problem))
-    result = run_fixed(chosen, method, progress)
+    return with_assumptions(run_fixed(resolved(_checked(problem)), method, progress), problem)
+
+
+def with_assumptions(result: Result, problem: Problem) -> Result:
+    """`problem` is as the user gave it."""
+    chosen = result.problem
     choices = [describe_cells(chosen, chosen.grid_cells)] if None in problem.cells else []
     choices += [f"Time step = {chosen.step:.6g} s"] if chosen.time_step != problem.time_step else []
     assumptions = [*problem.assumptions, *([f"Chosen for you: {', '.join(choices)}."] if choices else [])]

@@ -37,6 +37,19 @@ def run_transient(problem: Problem, method: str, progress: Progress) -> Result:
     return _result(run, stop)
 
 
+def readings_at(problem: Problem, names: list[str], times: list[float]) -> Floats:
+    """[time, name], interpolated between steps. `times` must rise."""
+    gauges = Gauges(Grid(problem, problem.grid_cells))
+    stepper, rows = _stepper(gauges, "auto"), []
+    for time in times:
+        step = max(steps_to(time, problem.step), 1)
+        while stepper.step < step:
+            stepper.advance(step, [])
+        early = step - time / problem.step
+        rows.append(stepper.readings() * (1 - early) + stepper.readings_before() * early)
+    return np.array(rows)[:, [gauges.places[name] for name in names]]
+
+
 def _stepper(gauges: Gauges, method: str) -> Stepper:
     grid, problem = gauges.grid, gauges.grid.problem
     reason = obstacle(grid) or (
@@ -137,8 +150,9 @@ def _result(run: Run, stop: Stop) -> Result:
     stepper, gauges, problem = run.stepper, run.gauges, run.problem
     grid, rows, steps = gauges.grid, stepper.history(), np.array(kept_steps(stepper.step))
     field = stepper.field()
-    names = dict.fromkeys(["centre", "mean", problem.stop.target_at, *(probe.name for probe in problem.probes)])
-    columns = {"step": steps, "time": steps * problem.step} | {name: rows[:, gauges.places[name]] for name in names}
+    columns = {"step": steps, "time": steps * problem.step} | {
+        name: rows[:, gauges.places[name]] for name in problem.readings
+    }
     if problem.melts:
         columns["melted fraction"] = rows[:, MELTED]
     flows, temperatures = findings.heat_flows(grid, field, stepper.step), findings.temperatures(gauges, field)

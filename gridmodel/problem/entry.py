@@ -27,9 +27,9 @@ class Unit:
 class Entry:
     name: str
     value: float | str
-    unit: Unit = Unit()  # noqa: RUF009
+    unit: Unit = Unit()
     at: float | None = None
-    at_unit: Unit = Unit()  # noqa: RUF009
+    at_unit: Unit = Unit()
     note: str = ""
     place: str = ""
     at_place: str = ""

@@ -141,6 +141,14 @@ class Problem:
         assert self.time_step is not None
         return self.time_step
 
+    @property
+    def readings(self) -> list[str]:
+        """The names of what is watched: the centre, the mean, the target's reading and the probes."""
+        return list(dict.fromkeys(["centre", "mean", self.stop.target_at, *(probe.name for probe in self.probes)]))
+
+    def label(self, reading: str) -> str:
+        return f"Probe {reading}" if any(probe.name == reading for probe in self.probes) else reading.capitalize()
+
     def entry(self, *names: str) -> Entry | None:
         """The first row of the first of `names` that has one."""
         return next((entry for name in names for entry in self.entries if entry.name == name), None)

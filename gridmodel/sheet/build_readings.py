@@ -24,7 +24,7 @@ def build_probes(given: Given, extents: dict[str, tuple[float, float]], steady: 
         if (parts := catalogue.split_name(name)) and parts[0] == "Probe":
             first_rows.setdefault(parts[1], name)
     for number, (probe, row) in enumerate(first_rows.items()):
-        if names.key(probe) in (*WHOLE_BODY_READINGS, "time", "step"):
+        if names.key(probe) in (*WHOLE_BODY_READINGS, "time", "step", "meltedfraction"):
             given.refuse(row, f"names a probe '{probe}', a word with a meaning of its own here. Rename the probe.")
         if number == _MOST_PROBES:
             given.refuse(row, f"begins one probe more than the limit of {_MOST_PROBES}. Remove some.")

@@ -36,7 +36,7 @@ TEMPERATURE = Dimension(
 )
 LENGTH = _dimension("length", {"m": 1, "cm": 1e-2, "mm": 1e-3, "µm": 1e-6, "in": _INCH, "ft": _FOOT})
 AREA = _dimension("area", {"m²": 1, "cm²": 1e-4, "mm²": 1e-6, "in²": _INCH**2, "ft²": _FOOT**2})
-TIME = _dimension("time", {"s": 1, "ms": 1e-3, "min": 60, "h": _HOUR, "day": 86400, "week": 604800})
+TIME = _dimension("time", {"s": 1, "ms": 1e-3, "min": 60, "h": _HOUR, "days": 86400, "weeks": 604800})
 CONDUCTIVITY = _dimension("conductivity", {"W/(m·K)": 1, "Btu/(h·ft·°F)": _BTU / _HOUR / _FOOT / _RANKINE})
 DENSITY = _dimension("density", {"kg/m³": 1, "g/cm³": 1e3, "lb/ft³": _POUND / _FOOT**3})
 SPECIFIC_HEAT = _dimension("specific heat", {"J/(kg·K)": 1, "kJ/(kg·K)": 1e3, "Btu/(lb·°F)": _BTU / _POUND / _RANKINE})
@@ -74,5 +74,5 @@ DIMENSIONS = (
 
 def time_unit_for(duration: float, usual: Unit) -> Unit:
     """`usual`, unless the duration would run to thousands of it."""
-    longer = (unit for unit in TIME.units[:-1] if unit.scale > usual.scale and 2 <= duration / unit.scale)
+    longer = (unit for unit in TIME.units[:-1] if unit.scale > usual.scale and duration / unit.scale >= 2)
     return usual if duration / usual.scale < 1000 else max(longer, key=lambda unit: unit.scale, default=usual)

@@ -60,7 +60,7 @@ def find_table(pages: list[Page], file: str, sheet: str | None) -> ParameterTabl
             have = f"It has: {', '.join(page.name for page in pages)}." if pages[0].name else "It is a text file."
             raise InputError(f"{file}: has no sheet '{sheet}'. {have}")
         pages = named
-    elif exported := _exported_inputs(pages):
+    elif exported := exported_inputs(pages):
         pages = [exported]
     tables, failures = [], []
     for page in pages:
@@ -92,7 +92,7 @@ def exported_format(cells: Cells) -> int | None:
     return None
 
 
-def _exported_inputs(pages: list[Page]) -> Page | None:
+def exported_inputs(pages: list[Page]) -> Page | None:
     for page in pages:
         if page.name == "Inputs" and (version := exported_format(page.read())):
             if version > WORKBOOK_FORMAT:

@@ -80,7 +80,7 @@ def read_unit(text: str, dimension: Dimension) -> Unit:
     if unit := _convert(text, dimension):
         return unit
     offered = [unit.text for unit in dimension.units if unit.text]
-    remedy = f"Write {' or '.join(offered[:4])}." if dimension.si.text else "Leave the unit empty."
+    remedy = f"Write it in a unit such as {' or '.join(offered[:2])}." if dimension.si.text else "Leave the unit empty."
     if is_blank(text):
         raise InputError(f"has no unit. {remedy}")
     other = next((other for other in dimensions.DIMENSIONS if is_unit(text, other)), None)

@@ -10,7 +10,6 @@ from gridmodel.workbook.steady import SteadyBook
 from gridmodel.workbook.stick import StickBook
 from gridmodel.workbook.summary import Outline, write_summary
 from gridmodel.workbook.transient import TransientBook
-from gridmodel.workbook.watches import reading_label, reading_names
 from gridmodel.workbook.wording import quoted
 
 _ORDER = (
@@ -70,8 +69,8 @@ def _engine_only(model: Model) -> Outline:
     result_sheet.mark_when_stale(sheet)
     result_sheet.write_findings(model, 0)
     write_about(model, None)
-    names = [] if problem.stick else reading_names(model)
-    figures = [Figure(reading_label(model, name), "temperature", reading(result, name)) for name in names]
+    names = [] if problem.stick else model.problem.readings
+    figures = [Figure(model.problem.label(name), "temperature", reading(result, name)) for name in names]
     charts, outcome = [], "The steady state is below"
     if result.time is not None:
         history = result_sheet.write_history(model, 4)

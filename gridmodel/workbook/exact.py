@@ -6,7 +6,6 @@ from gridmodel.workbook.address import Area, cell, letters, pinned
 from gridmodel.workbook.book import Chart, Line
 from gridmodel.workbook.eigenvalues import AxisSeries, axis_series
 from gridmodel.workbook.properties import AMBIENT, TEMPERATURE, H, Properties
-from gridmodel.workbook.watches import reading_label
 from gridmodel.workbook.wording import from_si, over, quoted
 
 TERMS, TIMES = 40, 10
@@ -175,7 +174,7 @@ class ExactSheet:
         return cell(row, column + _NEWTON_STEPS)
 
     def _write_comparison(self, samples: list[tuple[str, str]], sums: list[int], steady: str, is_live: bool) -> None:
-        sheet, unit, label = self.sheet, self.model.units.long_time, reading_label(self.model, self.reading)
+        sheet, unit, label = self.sheet, self.model.units.long_time, self.model.problem.label(self.reading)
         source = "the Timeline" if is_live else "the engine at export"
         labels = (
             "Time (s)",

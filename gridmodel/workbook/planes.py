@@ -18,8 +18,6 @@ from gridmodel.workbook.watches import (
     define_last_step,
     define_watches,
     is_done,
-    reading_label,
-    reading_names,
     reading_stem,
 )
 from gridmodel.workbook.wording import over, with_unit
@@ -58,7 +56,7 @@ class Planes:
             }[suffix]
         )
         for row in self.nodes.properties.timed:
-            if not only_held or row.endswith(TEMPERATURE) and not row.endswith(AMBIENT):
+            if not only_held or (row.endswith(TEMPERATURE) and not row.endswith(AMBIENT)):
                 dimension = catalogue.parameter(row).dimension
                 assert dimension
                 name, formula = f"{model.inputs.stem(row)}_{suffix}", model.tables.value(row, time)
@@ -128,13 +126,13 @@ class Planes:
 
     def _define_readings(self) -> None:
         model, reader = self.model, self.reader
-        for name in reading_names(model):
+        for name in model.problem.readings:
             words = {"mean": "weighted by volume", "coldest": "of all nodes", "hottest": "of all nodes"}.get(
                 name, "read between the nearest nodes"
             )
             model.coefficients.define(
                 reading_stem(model, name),
-                reading_label(model, name),
+                model.problem.label(name),
                 "T",
                 words,
                 reader.reading(name, self.present),
@@ -149,10 +147,10 @@ class Planes:
     def _add_watches(self) -> None:
         model, reader = self.model, self.reader
         define_last_step(model)
-        self.watches = define_watches(model, {name: reader.initial(name) for name in reading_names(model)})
+        self.watches = define_watches(model, {name: reader.initial(name) for name in model.problem.readings})
         for name in dict.fromkeys(watch.reading for watch in self.watches):
             for suffix, block in (("first", self.start), ("next", self.future)):
-                label = f"{reading_label(model, name)} at {'step 0' if suffix == 'first' else 'the next step'}"
+                label = f"{model.problem.label(name)} at {'step 0' if suffix == 'first' else 'the next step'}"
                 model.coefficients.define(
                     f"{reading_stem(model, name)}_{suffix}",
                     label,

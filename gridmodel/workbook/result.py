@@ -1,14 +1,13 @@
 """The Result sheet: what the engine found, as plain values."""
 
+from gridmodel.engine.result import column_header
 from gridmodel.workbook.address import Area
 from gridmodel.workbook.book import Sheet
 from gridmodel.workbook.layout import TOP
 from gridmodel.workbook.model import Model
-from gridmodel.workbook.watches import reading_label
 from gridmodel.workbook.wording import quoted
 
 SUBTITLE = "Values from the engine, for the inputs at export. They are not formulas, and do not follow an edit."
-_UNITS = {"step": "", "time": " (s)", "melted fraction": "", "length": " (m)", "level": " (m)"}
 
 
 def mark_when_stale(sheet: Sheet) -> None:
@@ -22,7 +21,7 @@ def write_history(model: Model, left: int) -> dict[str, Area]:
     """Returns each column by its name in the history; the one with no name is the time in the unit of the charts."""
     sheet, unit = model.book.sheet("Result"), model.units.long_time
     columns, areas = dict(model.result.details.columns), {}
-    headers = {name: reading_label(model, name) + _UNITS.get(name, " (°C)") for name in columns}
+    headers = {name: column_header(model.problem, name) for name in columns}
     columns[""], headers[""] = columns["time"] / unit.scale, f"Chart time ({unit.text})"
     sheet.put(TOP - 2, left, "History", "heading")
     sheet.header(TOP - 1, left, list(headers.values()))

@@ -17,7 +17,7 @@ from gridmodel.workbook.points import BlockReader, Points
 from gridmodel.workbook.properties import Properties
 from gridmodel.workbook.summary import Outline
 from gridmodel.workbook.surface import band_check, block_surface, has_band
-from gridmodel.workbook.watches import reading_label, reading_names, reading_stem
+from gridmodel.workbook.watches import reading_stem
 from gridmodel.workbook.wording import first_true, over, quoted, significant, with_unit
 
 _NOTES = (
@@ -56,8 +56,8 @@ class SteadyBook:
             quoted("Not converged yet. Press F9, with iterative calculation on."),
         )
         figures = [
-            Figure(reading_label(model, n), "temperature", reading(self.result, n), reading_stem(model, n))
-            for n in reading_names(model)
+            Figure(model.problem.label(n), "temperature", reading(self.result, n), reading_stem(model, n))
+            for n in model.problem.readings
         ]
         checks = [
             Check("Converged", "Converged", f'"The largest residual is "&{significant("Residual", 2)}&" K."'),
@@ -164,8 +164,8 @@ class SteadyBook:
         )
         reader = BlockReader(Points(self.nodes, self.live), self.painter.section_shares(self.live, residuals.right + 2))
         model.coefficients.section("Readings")
-        for name in reading_names(model):
+        for name in model.problem.readings:
             words = "weighted by volume" if name == "mean" else "read between the nearest nodes"
             define(
-                reading_stem(model, name), reading_label(model, name), "T", words, reader.reading(name, self.live), "°C"
+                reading_stem(model, name), model.problem.label(name), "T", words, reader.reading(name, self.live), "°C"
             )

@@ -57,9 +57,6 @@ class StickTimeline:
                 style="helper",
             )
         frame.write(temperatures)
-        frame.sheet.conditions.append(
-            (
-                Area("Timeline", frame.top, temperatures, steps + 1, count),
-                colour_scale(*temperature_range(model.result)),
-            )
-        )
+        nodes = Area("Timeline", frame.top, temperatures, steps + 1, count)
+        model.book.define("Timeline_nodes", nodes)
+        frame.sheet.conditions.append((nodes, colour_scale(*temperature_range(model.result))))

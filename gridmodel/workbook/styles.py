@@ -45,6 +45,7 @@ STYLES: dict[str, dict[str, Any]] = {
     },
     "input": {**_INPUT, "align": "right"},
     "input text": {**_INPUT, "align": "right", "num_format": "@", "text_wrap": True},
+    "optional input": {**_INPUT, "bg_color": "#FFE9D2", "align": "right"},
     "input unit": {**_INPUT, "bg_color": "#FFE9D2", "num_format": "@"},
     "working": {**_RULED, "align": "right"},
     "output": {"bold": True, "bg_color": "#F2F2F2", "border": 1, "border_color": LINE, "align": "right"},

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from gridmodel.problem.entry import Unit
+from gridmodel.problem.problem import Problem
 from gridmodel.workbook.address import Area
 from gridmodel.workbook.book import Chart, Sheet
 from gridmodel.workbook.model import Check, Figure, Model
@@ -130,11 +131,11 @@ def _write_notes(model: Model, sheet: Sheet, row: int, has_macro: bool) -> None:
         if lines:
             sheet.put(row, 0, heading, "heading")
             for offset, line in enumerate(lines, 1):
-                sheet.paragraph(row + offset, 0, _LAST, without_folder(line, model))
+                sheet.paragraph(row + offset, 0, _LAST, without_folder(line, model.problem))
             row += len(lines) + 1
 
 
-def without_folder(message: str, model: Model) -> str:
+def without_folder(message: str, problem: Problem) -> str:
     """A workbook travels, and the folder that its input lay in is nobody else's business."""
-    source = model.problem.source
+    source = problem.source
     return message.replace(str(source), source.name) if source else message

@@ -16,7 +16,7 @@ from gridmodel.workbook.planes import Planes
 from gridmodel.workbook.points import Corner, meltable_volume, melted_share
 from gridmodel.workbook.styles import colour_scale
 from gridmodel.workbook.unrolled import DONE, STEP, TIME, Unrolled
-from gridmodel.workbook.watches import is_done, reading_label, reading_names
+from gridmodel.workbook.watches import is_done
 from gridmodel.workbook.wording import from_si, over, total
 
 _PARTS = ("", "Half", "A quarter", "An eighth")
@@ -32,7 +32,7 @@ class Timeline:
             self.model, steps, len(self.grid.axes) + 1 + 3 * len(self.nodes.melting_layers), subtitle
         )
         self._header_row = 3
-        self.readings = {name: frame.reserve() for name in reading_names(self.model)}
+        self.readings = {name: frame.reserve() for name in self.model.problem.readings}
         self.watch_times = [frame.reserve() for _ in planes.watches]
         self.melted = frame.reserve() if problem.melts else None
         self.timed = {row: frame.reserve() for row in self.nodes.properties.timed}
@@ -49,6 +49,9 @@ class Timeline:
         self._add_readings()
         frame.write(self.first)
         self.temperatures = Area("Timeline", frame.top, self.first, steps + 1, self.count)
+        self.model.book.define(
+            "Timeline_nodes", Area("Timeline", frame.top, min(self.free.values()), steps + 1, len(self.free))
+        )
         frame.sheet.conditions.append((self.temperatures, colour_scale(*temperature_range(self.model.result))))
 
     def column_of(self, node: Node) -> int:
@@ -180,7 +183,7 @@ class Timeline:
             formula = whole.get(name) or planes.points.by_name[name].value(
                 lambda node: frame.now(self.column_of(node)), lambda corner: f"INDEX({row},{places[corner]})"
             )
-            frame.put(column, reading_label(model, name), formula, style="watched node")
+            frame.put(column, model.problem.label(name), formula, style="watched node")
         for watch, column in zip(planes.watches, self.watch_times, strict=True):
             now, before = frame.now(self.readings[watch.reading]), frame.before(self.readings[watch.reading])
             later = watch.next_time(frame.before(column), frame.before(TIME), before, now)

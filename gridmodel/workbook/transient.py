@@ -25,7 +25,7 @@ from gridmodel.workbook.summary import Outline
 from gridmodel.workbook.surface import band_check, block_surface, has_band
 from gridmodel.workbook.timeline import Timeline
 from gridmodel.workbook.unrolled import SHOWN_TIME, TIME
-from gridmodel.workbook.watches import reading_label, reading_names, reading_stem
+from gridmodel.workbook.watches import reading_stem
 from gridmodel.workbook.wording import over, quoted, with_unit
 
 _MOST_LINES = 8
@@ -130,12 +130,10 @@ class TransientBook:
                     *((None, "Exact_time") if timeline else ("Exact_time", None)),
                 ),
             )
-        for name in reading_names(model):
+        for name in model.problem.readings:
             live = self._last(timeline.readings[name]) if timeline else None
             figures.append(
-                Figure(
-                    reading_label(model, name), "temperature", reading(result, name), reading_stem(model, name), live
-                )
+                Figure(model.problem.label(name), "temperature", reading(result, name), reading_stem(model, name), live)
             )
         if self.problem.melts:
             figures.append(
@@ -170,7 +168,7 @@ class TransientBook:
             missed = f'{subject}&" is at "&{with_unit(values[name], unit)}&" after "&{duration(model, time, steps)}&", short of the target."'
             return f"IF({reached},{hit},{missed})"
 
-        names, has_target = reading_names(model), rule.target is not None
+        names, has_target = model.problem.readings, rule.target is not None
         stepped = words(
             "Elapsed",
             "Steps",
@@ -227,7 +225,7 @@ class TransientBook:
                 {name: timeline.frame.column(c) for name, c in timeline.readings.items()},
             )
         else:
-            times, columns = self.history[""], {name: self.history[name] for name in reading_names(model)}
+            times, columns = self.history[""], {name: self.history[name] for name in model.problem.readings}
         lines = [Line(Area(area.sheet, area.top - 1, area.left), times, area) for area in columns.values()]
         title = "Over time (live)" if timeline else "Over time (engine, at export)"
         return Chart(title, f"Time ({model.units.long_time.text})", "Temperature (°C)", lines[:_MOST_LINES])

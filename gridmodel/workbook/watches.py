@@ -25,15 +25,6 @@ class Watch:
         return f"IF(ISNUMBER({known}),{known},IF({self.is_met(after)},{time}+Time_step*{share},{quoted(NOT_YET)}))"
 
 
-def reading_names(model: Model) -> list[str]:
-    problem = model.problem
-    return list(dict.fromkeys(["centre", "mean", problem.stop.target_at, *(probe.name for probe in problem.probes)]))
-
-
-def reading_label(model: Model, name: str) -> str:
-    return f"Probe {name}" if any(probe.name == name for probe in model.problem.probes) else name.capitalize()
-
-
 def reading_stem(model: Model, name: str) -> str:
     """For defined names."""
     probes = [probe.name for probe in model.problem.probes]
@@ -59,7 +50,7 @@ def define_watches(model: Model, initial: dict[str, str]) -> list[Watch]:
         )
         levels.append(("Target", problem.stop.target_at, target))
     for reading in problem.thresholds:
-        row = f"{reading_label(model, reading)} threshold"
+        row = f"{model.problem.label(reading)} threshold"
         levels.append((row, reading, name(row)))
     watches = []
     for label, reading, level in levels:

@@ -28,6 +28,14 @@ class _Worksheet(Worksheet):  # type: ignore[misc]
 
     source: Sheet
     style_numbers: dict[str, int]
+    string_numbers: dict[str, int]
+
+    def take(self, source: Sheet, style_numbers: dict[str, int]) -> None:
+        self.source, self.style_numbers = source, style_numbers
+        texts = (value for line in source.rows.values() for formula, value, _ in line.values() if not formula)
+        self.string_numbers = {
+            text: self.str_table._get_shared_string_index(text[:_LONGEST_TEXT]) for text in texts if isinstance(text, str)
+        }
 
     def _write_rows(self) -> None:
         for row in sorted(self.source.rows.keys() | self.source.heights.keys()):
@@ -50,17 +58,12 @@ class _Worksheet(Worksheet):  # type: ignore[misc]
             return f"{start}>{written}</c>"
         if formula:
             return f'{start} t="str">{written}<v>{escape(self._escape_control_characters(value))}</v></c>'
-        return f'{start} t="s"><v>{self.str_table._get_shared_string_index(_as_text(value))}</v></c>'
+        return f'{start} t="s"><v>{self.string_numbers[value]}</v></c>'
 
     def _get_range_data(self, top: int, left: int, bottom: int, right: int) -> list[str]:
         """The values that a chart stores for previews."""
         cells = (self.source.get(*place) for place in Area("", top, left, bottom - top + 1, right - left + 1).cells())
         return ["" if cell is None or cell[1] is None else str(cell[1]) for cell in cells]
-
-
-def _as_text(text: str) -> str:
-    """XlsxWriter would take a string of this form for markup."""
-    return (f"{text} " if text.startswith("<r>") and text.endswith("</r>") else text)[:_LONGEST_TEXT]
 
 
 class _Workbook(xlsxwriter.Workbook):  # type: ignore[misc]
@@ -82,7 +85,7 @@ def write_book(book: Book, path: Path) -> None:
         numbers = {name: style._get_xf_index() for name, style in formats.items()}
         for sheet in book.sheets.values():
             page = file.add_worksheet(sheet.name, _Worksheet)
-            page.source, page.style_numbers = sheet, numbers
+            page.take(sheet, numbers)
             _lay_out(file, page, sheet)
             if has_macro and sheet.buttons_at:
                 _add_buttons(page, *sheet.buttons_at)

@@ -39,7 +39,7 @@ def read_bytes(path: Path) -> bytes:
 
 def read_pages(path: Path) -> list[Page]:
     data, file = read_bytes(path), str(path)
-    with _damage_reported(file):
+    with damage_reported(file):
         pages = _pages(data, file, path.suffix.lower())
     return [replace(page, read=functools.partial(_read, page, file)) for page in pages]
 
@@ -69,12 +69,12 @@ def _pages(data: bytes, file: str, suffix: str) -> list[Page]:
 
 
 def _read(page: Page, file: str) -> Cells:
-    with _damage_reported(file):
+    with damage_reported(file):
         return page.read()
 
 
 @contextlib.contextmanager
-def _damage_reported(file: str) -> Iterator[None]:
+def damage_reported(file: str) -> Iterator[None]:
     try:
         yield
     except InputError:

@@ -1,0 +1,164 @@
+"""The printed answer: a few lines, in the user's own units."""
+
+import math
+from collections.abc import Sequence
+
+from gridmodel.engine.result import Result, reading
+from gridmodel.engine.stopping import Stop
+from gridmodel.exact.answer import exact_answer
+from gridmodel.exact.solution import obstacle
+from gridmodel.grid.stability import stability_limit
+from gridmodel.problem.entry import Unit, show_number
+from gridmodel.problem.problem import Problem
+from gridmodel.sheet import dimensions
+from gridmodel.sheet.dimensions import time_unit_for
+
+_BTU_PER_HOUR = 1055.05585262 / 3600
+
+
+def show_time(problem: Problem, time: float, digits: int = 4) -> str:
+    """In the user's unit, and again in a longer one if that reads better."""
+    unit = problem.units["time"]
+    longer = time_unit_for(time, unit)
+    return unit.show(time, digits) + f" ({longer.show(time, 3)})" * (longer != unit)
+
+
+def columns(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(len(row[index]) for row in rows) for index in range(len(rows[0]))]
+    return [
+        "  " + "   ".join(text.ljust(width) for text, width in zip(row, widths, strict=True)).rstrip() for row in rows
+    ]
+
+
+def describe(result: Result) -> list[str]:
+    lines = [f"{result.name}: {_headline(result)}", *_findings(result), *_thresholds(result), *_against_exact(result)]
+    lines += [_grid(result), *result.details.assumptions]
+    return lines + [f"Warning: {warning}" for warning in result.warnings]
+
+
+def _subject(problem: Problem) -> str:
+    name = problem.stop.target_at
+    return (
+        f"probe {name}" if problem.label(name) != name.capitalize() else f"the {name}" + " point" * name.endswith("est")
+    )
+
+
+def _headline(result: Result) -> str:
+    problem, rule, limit = result.problem, result.problem.stop, result.details.tends_to
+    if result.time is None:
+        return "steady state."
+    after = f"after {show_time(problem, result.time, 6)}"
+    if problem.stick:
+        left = problem.show("length", float(result.details.columns["length"][-1]))
+        if limit is not None:
+            return f"not reached. {left} of the stick never melts: its warmest part tends to {problem.show('temperature', limit)}."
+        return (
+            f"the stick has melted {after}." if result.stop is Stop.MELTED else f"{left} of the stick is left {after}."
+        )
+    if rule.target is None:
+        return f"the run ends {after}."
+    target, subject = problem.show("temperature", rule.target), _subject(problem)
+    if result.stop is Stop.TARGET:
+        return f"{subject} reaches {target} {after}."
+    if result.stop is Stop.END_TIME:
+        return f"End time came first: {after} {subject} is at {problem.show('temperature', reading(result, rule.target_at))}, short of {target}."
+    if limit is not None and math.isfinite(limit):
+        return f"not reached. {subject.capitalize()} tends to {problem.show('temperature', limit)}, and never gets to {target}."
+    return f"not reached. The body {'gains' if (limit or 0) > 0 else 'loses'} heat for ever, and {subject} moves away from {target}."
+
+
+def _findings(result: Result) -> list[str]:
+    problem, details, lines = result.problem, result.details, []
+
+    def degrees(value: float) -> str:
+        return problem.show("temperature", value)
+
+    if problem.stick:
+        level = float(details.columns["level"][-1])
+        return [f"Liquid level {problem.show('length', level)}."] if level else []
+    if result.stop is not Stop.NOT_REACHED or result.steps:
+        found = [f"{problem.label(name)} {degrees(reading(result, name))}" for name in problem.readings]
+        lines.append(
+            f"{', '.join(found)}; all from {degrees(result.temperatures['min'])} to {degrees(result.temperatures['max'])}."
+        )
+    if details.surface and (problem.stop.surface_low is not None or problem.stop.surface_high is not None):
+        is_within = not any(warning.startswith("The surface ends") for warning in result.warnings)
+        lines.append(
+            f"Surface {' to '.join(dict.fromkeys(map(degrees, details.surface)))}: {'within' if is_within else 'OUTSIDE'} its band."
+        )
+    if result.melted_fraction is not None:
+        fronts = "".join(f"; front at {problem.show('length', front)}" for front in details.fronts[:5])
+        lines.append(f"Melted fraction {result.melted_fraction:.4f}{fronts}.")
+    for number, (position, before, after) in enumerate(details.interfaces, 1):
+        sides = " | ".join(dict.fromkeys(map(degrees, (before, after))))
+        lines.append(f"Layers {number} and {number + 1} meet at {problem.show('length', position)}: {sides}.")
+    if problem.steady:
+        unit = flow_unit(problem)
+        lines.append(
+            "Heat in: " + ", ".join(f"{face} {unit.show(flow)}" for face, flow in result.heat_flows.items()) + "."
+        )
+    if details.u_value is not None:
+        unit = dimensions.TRANSFER.units[_is_customary(problem)]
+        lines.append(f"U-value {unit.show(details.u_value)}.")
+    return lines
+
+
+def _is_customary(problem: Problem) -> bool:
+    return "btu" in problem.units["conductivity"].text.lower()
+
+
+def flow_unit(problem: Problem) -> Unit:
+    if not _is_customary(problem):
+        return Unit(f"W{problem.flow_basis}")
+    text, feet = {"": ("Btu/h", 0), "/m": ("Btu/(h·ft)", 1), "/m²": ("Btu/(h·ft²)", 2)}[problem.flow_basis]
+    return Unit(text, _BTU_PER_HOUR / 0.3048**feet)
+
+
+def when(problem: Problem, time: float | None) -> str:
+    return "never" if time is None or math.isinf(time) else problem.show("time", time)
+
+
+def _thresholds(result: Result) -> list[str]:
+    problem = result.problem
+    observed = {
+        probe.name: when(problem, probe.observed_time) for probe in problem.probes if probe.observed_time is not None
+    }
+    rows = [
+        (
+            problem.label(name),
+            problem.show("temperature", problem.thresholds[name]),
+            when(problem, time),
+            observed.get(name, ""),
+        )
+        for name, time in result.threshold_times.items()
+    ]
+    return columns([("", "Threshold", "Predicted", "Observed" * bool(observed)), *rows]) if rows else []
+
+
+def _against_exact(result: Result) -> list[str]:
+    problem, crossing = result.problem, result.crossing_time
+    if reason := obstacle(problem):
+        return [f"No exact solution to compare with: the series do not cover {reason}."]
+    exact = exact_answer(problem, result.time, crossing is not None)
+    if exact is None:
+        return []
+    if exact.time_to_target and crossing is not None:
+        times = f"Exact series {problem.show('time', exact.time_to_target)}, grid {problem.show('time', crossing)} (interpolated)"
+        return [f"{times}: the grid is off by {100 * (crossing / exact.time_to_target - 1):+.2f} %."]
+    scale = problem.units["temperature"].scale
+    parts = [
+        f"{problem.label(name).lower()} {problem.show('temperature', value)} (grid {(reading(result, name) - value) / scale:+.2g})"
+        for name, value in exact.temperatures.items()
+    ]
+    return [f"Exact series: {', '.join(parts)}."]
+
+
+def _grid(result: Result) -> str:
+    problem = result.problem
+    grid = f"{' × '.join(map(str, result.nodes.values()))} {'elements' if problem.stick else 'nodes'}"
+    balance = f"energy balance closes to {abs(result.energy_error):.0e}"
+    if problem.steady:
+        return f"{grid}; {balance}."
+    entry = problem.entry("Time step")
+    unit, limit = entry.unit if entry else problem.units["time"], stability_limit(problem, problem.grid_cells).step
+    return f"{grid}; {show_number(result.steps or 0, 1)} steps of {unit.show(problem.step)} (stable up to {unit.show(limit, 3)}); {balance}."

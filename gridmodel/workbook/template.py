@@ -1,0 +1,154 @@
+"""Parameter workbooks to fill in, made from the examples' CSV source and the catalogue."""
+
+import csv
+import io
+import re
+from importlib import resources
+from pathlib import Path
+
+from gridmodel.errors import InputError
+from gridmodel.files import written_whole
+from gridmodel.problem.parts import WHOLE_BODY_READINGS
+from gridmodel.problem.problem import Problem
+from gridmodel.sheet import catalogue, names
+from gridmodel.sheet.load import load
+from gridmodel.workbook.address import Area
+from gridmodel.workbook.book import Book, Sheet, Value
+from gridmodel.workbook.writer import write_book
+
+Row = dict[str, str]
+_EXAMPLES = resources.files("gridmodel") / "examples"
+
+
+def templates() -> dict[str, str]:
+    """Each template's name, and what it is."""
+    found = sorted(file.name.removesuffix(".csv") for file in _EXAMPLES.iterdir() if file.name.endswith(".csv"))
+    return {name: _rows(name)[0]["Notes"] for name in found}
+
+
+def load_example(name: str) -> Problem:
+    with resources.as_file(_EXAMPLES / f"{name}.csv") as path:
+        return load(path)
+
+
+def check_template(name: str) -> None:
+    if name not in templates():
+        close = names.near_misses(name, templates(), 0.6)
+        raise InputError(
+            f"There is no template '{name}'. "
+            + (f"Did you mean '{close[0]}'?" if close else "`gridmodel new` lists them.")
+        )
+
+
+def write_template(name: str, path: Path) -> None:
+    if path.suffix.lower() == ".csv":
+        with written_whole(path) as scratch:
+            scratch.write_text(_source(name), "utf-8-sig")
+    elif path.suffix.lower() == ".xlsx":
+        write_book(template_book(name), path)
+    else:
+        raise InputError(f"{path}: a parameter file's name must end in .xlsx or .csv.")
+
+
+def template_book(name: str) -> Book:
+    book, given, problem = Book(), _rows(name), load_example(name)
+    sheet, scenarios = book.sheet("Parameters"), [header for header in given[0] if header.startswith("Scenario")]
+    headers = ("Parameter", "Value", "Unit", "At", "At unit", *scenarios, "Notes")
+    sheet.titled(problem.name, "Fill in the orange cells; a row with no value is not used. Then: gridmodel run FILE")
+    sheet.header(3, 0, headers)
+    sheet.set_widths(38, 24, 14, 7, 8, *[20] * len(scenarios), 78)
+    sheet.frozen, sheet.heights[3] = (4, 1), 32 if scenarios else 16
+    used = {row["Parameter"] for row in given}
+    rows = given + [{"Parameter": option} for option in dict.fromkeys(_options(problem)) if option not in used]
+    number = 4
+    for group in catalogue.GROUPS:
+        if members := [row for row in rows if catalogue.parameter(row["Parameter"]).group == group]:
+            sheet.fill(number, 0, [(None, None if column else group, "group") for column in range(len(headers))])
+            for offset, row in enumerate(members, 1):
+                _write_row(sheet, number + offset, row, scenarios, problem)
+            number += len(members) + 1
+    return book
+
+
+def _source(name: str) -> str:
+    return (_EXAMPLES / f"{name}.csv").read_text("utf-8")
+
+
+def _rows(name: str) -> list[Row]:
+    return list(csv.DictReader(io.StringIO(_source(name))))
+
+
+def _options(problem: Problem) -> list[str]:
+    """The rows that such a problem could also use."""
+    if problem.stick:
+        return [
+            "Film thickness",
+            "Cup area",
+            "Submerged heat transfer coefficient",
+            "Elements",
+            "Time step",
+            "End time",
+        ]
+    options = ["Analysis", *problem.cell_parameters]
+    options += {
+        "wall": ["Cross-section area", "Perimeter"],
+        "cylinder": ["Inner radius", "Length z"],
+        "sphere": ["Inner radius"],
+    }.get(problem.shape, [])
+    options += ["Heat generation"] if problem.layered else ["Material", "Conductivity", "Heat generation"]
+    options += [f"Surface {row.name}" for row in catalogue.FACE_ROWS[:5]]
+    for face in (name.capitalize() for name in problem.faces if name != "side"):
+        rows = catalogue.FACE_ROWS if len(problem.axes) == 1 else (catalogue.FACE_ROWS[0], catalogue.FACE_ROWS[-1])
+        options += [f"{face} {row.name}" for row in rows]
+    probe = next(letter for letter in "abcdefgh" if all(letter != other.name for other in problem.probes))
+    options += [f"Probe {probe} {axis}" for axis in problem.axes]
+    if not problem.steady:
+        options += (
+            [] if problem.layered else ["Density", "Specific heat", "Diffusivity", "Melting point", "Latent heat"]
+        )
+        options += [
+            "Time step",
+            "Target temperature",
+            "Target low",
+            "Target high",
+            "Target at",
+            "End time",
+            "Surface low",
+            "Surface high",
+        ]
+        options += [f"Probe {probe} threshold", f"Probe {probe} observed time", "Centre threshold", "Mean threshold"]
+    return options
+
+
+def _typed(text: str | None) -> Value:
+    return float(text) if text and re.fullmatch(r"[-+]?[0-9.]+(e[-+]?[0-9]+)?", text) else text or None
+
+
+def _write_row(sheet: Sheet, number: int, row: Row, scenarios: list[str], problem: Problem) -> None:
+    parameter = catalogue.parameter(row["Parameter"])
+    dimension, at = parameter.dimension, parameter.table_of
+    unit = row.get("Unit") or (problem.units[dimension.name].text if dimension else "")
+    sheet.fill(number, 0, [
+        (None, parameter.name, "label"),
+        (None, _typed(row.get("Value")), "input" if dimension else "input text"),
+        (None, unit or None, "input unit" if unit else "label"),
+        (None, _typed(row.get("At")), "optional input" if at else "label"),
+        (None, row.get("At unit") or None, "input unit" if at else "label"),
+        *((None, _typed(row.get(scenario)), "optional input") for scenario in scenarios),
+        (None, row.get("Notes") or parameter.help, "remark"),
+    ])  # fmt: skip
+    choices = (
+        [*WHOLE_BODY_READINGS, *(probe.name for probe in problem.probes)]
+        if parameter.name == "Target at"
+        else list(parameter.choices)
+    )
+    lists = {
+        1: choices,
+        2: [u.text for u in dimension.units] if unit and dimension else [],
+        4: [u.text for u in at.units] if at else [],
+    }
+    for column, offered in lists.items():
+        if offered:  # other spellings and units may be typed too
+            sheet.validations.append(
+                (Area(sheet.name, number, column), {"validate": "list", "source": offered, "show_error": False})
+            )
