@@ -94,7 +94,7 @@ def _problem(given: Given, shape: str, source: Path | None) -> Problem:
         cells=cells,
         time_step=time_step,
         entries=given.entries,
-        units=_preferred_units(given.entries),
+        units=preferred_units(given.entries),
         warnings=(*given.warnings, *plausibility_warnings(given.entries)),
         assumptions=tuple(given.assumptions),
         source=source,
@@ -202,12 +202,18 @@ def _report_unused(given: Given, shape: str, axes: str, layers: int) -> None:
             given.refuse(name, f"cannot be used by a {shape} (axes: {', '.join(axes)}). Remove it, or change Shape.")
 
 
-def _preferred_units(entries: tuple[Entry, ...]) -> dict[str, Unit]:
+def preferred_units(entries: tuple[Entry, ...]) -> dict[str, Unit]:
     """The unit that answers come back in, for each dimension: that of the row closest to the question."""
     leading = ("Target temperature", "Target low", "End time", "Initial temperature", "Length x", "Radius", "Diameter")
+
+    def rank(entry: Entry) -> tuple[int, int]:
+        """It must not depend on the order of the groups, nor on a step that was chosen, as an export changes those."""
+        if entry.name in leading:
+            return 0, leading.index(entry.name)
+        return 1 + (entry.name == "Time step"), catalogue.GROUPS.index(catalogue.parameter(entry.name).group)
+
     units = {dimension.name: dimension.si for dimension in dimensions.DIMENSIONS}
-    ranked = sorted(entries, key=lambda entry: leading.index(entry.name) if entry.name in leading else len(leading))
-    for entry in reversed(ranked):
+    for entry in reversed(sorted(entries, key=rank)):
         if entry.unit.text and (dimension := catalogue.parameter(entry.name).dimension):
             units[dimension.name] = entry.unit
     return units

@@ -16,7 +16,7 @@ from gridmodel.problem.problem import Problem
 from gridmodel.problem.table import Floats, lowest
 from gridmodel.studies.audit import Finding
 from gridmodel.workbook.address import Area, cell
-from gridmodel.workbook.book import Value
+from gridmodel.workbook.book import Book, Value
 from gridmodel.workbook.calculator import Calculator
 from gridmodel.workbook.folding import Folding
 from gridmodel.workbook.layout import Block
@@ -76,10 +76,22 @@ def as_block(field: Floats) -> Floats:
     return np.pad(field, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, field.shape[2])[:-1]
 
 
+def _settle(book: Book, result: Result) -> None:
+    """Put the engine's steady field in place of the circle of formulas."""
+    grid = Grid(result.problem, result.problem.grid_cells)
+    block, rows = Block("Planes", grid.shape), book.sheets["Planes"].rows
+    for k, j, i in itertools.product(*(range(part.start, part.stop) for part in grid.free)):
+        row, column = block.place((k, j, i))
+        rows[row][column] = None, float(result.details.field[k, j, i]), "plain"
+
+
 class Replay:
-    def __init__(self, calculator: Calculator, problem: Problem) -> None:
-        self.calculator, self.problem, self.names = calculator, problem, calculator.book.names
-        self.result: Result = run_fixed(problem)
+    def __init__(self, book: Book, problem: Problem) -> None:
+        self.problem, self.names, self.result = problem, book.names, run_fixed(problem)
+        if problem.steady:
+            _settle(book, self.result)
+        self.calculator = Calculator(book)
+        self.calculator.calculate()
         seen = [
             *problem.named_temperatures,
             *(t for t in (self.result.temperatures["min"], self.result.temperatures["max"]) if t is not None),
@@ -88,21 +100,9 @@ class Replay:
         self.largest, self.steps, self.timeline_steps = 0.0, 0, 0  # what has been compared
 
     def steady(self) -> list[Finding]:
-        """The engine's field is put in the grid's place, and must satisfy every cell's balance."""
+        """The engine's field must satisfy every cell's balance."""
         field, grid = as_block(self.result.details.field), Grid(self.problem, self.problem.grid_cells)
         block = Block("Planes", grid.shape)
-        for row, k, j, nodes in block.lines():
-            free = [
-                i
-                for i in nodes
-                if all(part.start <= at < part.stop for part, at in zip(grid.free, (k, j, i), strict=True))
-            ]
-            if free:
-                left = block.place((k, j, free[0]))[1]
-                self.calculator.write(
-                    Area("Planes", row, left, 1, len(free)), [self.result.details.field[k, j, free].tolist()]
-                )
-        self.calculator.calculate()
         residuals = np.full(grid.shape, np.nan)
         residuals[grid.free] = 0.0
         return self._compare(block.area, field, "at steady state") + self._compare(

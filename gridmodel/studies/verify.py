@@ -69,19 +69,18 @@ def _pinned(problem: Problem) -> Problem:
 
 
 def _recalculate(expected: Book, actual: Book, path: Path, verdict: Verdict) -> None:
-    calculator = Calculator(_model_only(expected, actual))
     problem = _pinned(load_file(path))
     if "Planes" not in expected.sheets:
         verdict.remarks.append("It has no live sheets, so only its values were checked.")
         return
-    replay, verdict.was_recalculated = Replay(calculator, problem), True
-    if problem.steady:
-        verdict.findings += replay.steady()
-    calculator.calculate()
-    verdict.findings[:] = list(_unusable_inputs(calculator)) or verdict.findings or list(_errors(calculator))
+    replay, verdict.was_recalculated = Replay(_model_only(expected, actual), problem), True
+    calculator = replay.calculator
+    verdict.findings += list(_unusable_inputs(calculator)) or list(_errors(calculator))
     if calculator.named("Inputs_unchanged") is not True:
         verdict.remarks.append("Inputs were edited since the export. The engine was run with the new values.")
-    if not verdict.findings and not problem.steady:
+    if not verdict.findings and problem.steady:
+        verdict.findings += replay.steady()
+    elif not verdict.findings:
         if calculator.named("Present_fresh") is True:
             verdict.findings += replay.present()
         else:

@@ -51,7 +51,6 @@ def write_about(model: Model, example: Example | None) -> None:
         f"Made by gridmodel {VERSION}, in workbook format {WORKBOOK_FORMAT}. `gridmodel verify` audits this file.",
     )
     sheet.set_widths(16, 95)
-    sheet.is_wide = False
     method = (
         _STICK
         if problem.stick

@@ -11,13 +11,16 @@ class BalanceSheet:
     def __init__(self, painter: Painter, formulas: Formulas, temperatures: Block) -> None:
         self.model, self.nodes, grid = painter.model, formulas.nodes, formulas.grid
         self.free, block = grid.free[2], temperatures.on("Balance")
+        # A row's heat is per unit of its cross-section.
+        metres = len(grid.axes) - 1 + {"": 0, "/m": 1, "/m²": 2}[grid.problem.flow_basis]
+        self.unit = ("W", "W/m", "W/m²")[metres]
         sheet = painter.label_rows(
             block,
             "Balance",
-            "Heat into each free node from a face or a held node, in the units of Nodes. Coefficients has the sums.",
+            "Heat into each free node from a face or a held node. Coefficients has the sums.",
         )
         sheet.heights |= dict.fromkeys(range(2, TOP - 2), 3)
-        painter.label_columns(block, "Heat from outside (W)", 9.5)
+        painter.label_columns(block, f"Heat from outside ({self.unit})", 9.5)
 
         def kind(node: Node) -> object:
             """Whether it is held, on the edge of the free nodes, or inside, on each axis."""
@@ -48,7 +51,7 @@ class BalanceSheet:
                 "",
                 "sum on Balance",
                 f"SUMPRODUCT({block.area}{self._shares})",
-                "W",
+                self.unit,
             )
         ]
         if generated := self._generated(formulas):
@@ -59,7 +62,7 @@ class BalanceSheet:
                     "",
                     "Σ generation × volume",
                     f"({generated}){self._section}",
-                    "W",
+                    self.unit,
                 )
             )
         self.heat_in, self.inflows = total(heats), block.area
@@ -68,7 +71,7 @@ class BalanceSheet:
         define, span = self.model.coefficients.define, self.nodes.span
         weights = span("volume" if self.model.problem.marches_enthalpy else "capacity", self.free)
         stored = f"SUMPRODUCT(({future.part(self.free)}-{present.part(self.free)})*{weights}{self._shares})/Time_step"
-        define("Heat_stored", "Heat stored", "", "Σ C × (future − present) / Δt", stored, "W")
+        define("Heat_stored", "Heat stored", "", "Σ C × (future − present) / Δt", stored, self.unit)
         error = f"({self.heat_in}-Heat_stored)*Time_step/SUM({span('capacity')})"
         define("Energy_error", "Imbalance of the next step", "", "(heat in − heat stored) × Δt / ΣC", error, "K")
         temperatures = Block("Planes", present.shape).area

@@ -12,6 +12,8 @@ Value = str | float | bool | None
 # (formula without its "=", value, style). A formula's value is None until it has been calculated.
 Cell = tuple[str | None, Value, str]
 
+_FIRST_HEADERS = {"Parameter", "Results", "Checks", "Quantity", "Scenario", "Observation"}
+_TEXT_HEADERS = {"Unit", "At unit", "SI unit", "Check", "Notes", "Detail", "Symbol", "Formula in words", "Name"}
 _LONGEST_FORMULA = 8191
 _LEGAL_NAME = re.compile(r"(?![a-z]{1,3}\d+$)(?!(r\d*)?(c\d*)?$)[a-z]\w{0,254}", re.IGNORECASE | re.ASCII)
 
@@ -45,7 +47,6 @@ class Sheet:
     frozen: tuple[int, int] = (0, 0)
     buttons_at: tuple[int, int] | None = None
     page_breaks: list[int] = field(default_factory=list)
-    is_wide: bool = True
     printed: Area | None = None
 
     def put(self, row: int, column: int, value: Value, style: str = "plain", formula: str | None = None) -> Area:
@@ -65,7 +66,11 @@ class Sheet:
         taken.update(zip(columns, cells, strict=True))
 
     def header(self, row: int, left: int, texts: Sequence[str]) -> None:
-        self.fill(row, left, [(None, text or None, "header") for text in texts])
+        styles = [
+            "first header" if text in _FIRST_HEADERS else "left header" if text in _TEXT_HEADERS else "header"
+            for text in texts
+        ]
+        self.fill(row, left, [(None, text or None, style) for text, style in zip(texts, styles, strict=True)])
 
     def titled(self, title: str, subtitle: str) -> None:
         self.put(0, 0, title, "title")
@@ -77,7 +82,7 @@ class Sheet:
         self.put(row, left, text, style)
         self.merge(row, left, right)
         room = sum(width * len(range(max(a, left), min(b, right) + 1)) for (a, b), width in self.widths.items())
-        self.heights[row] = max(self.heights.get(row, 0), min(15 * (int(len(text) / room / 1.05) + 1) + 2, 409))
+        self.heights[row] = max(self.heights.get(row, 0), min(15 * (int(len(text) / room / 1.1) + 1) + 2, 409))
 
     def merge(self, row: int, left: int, right: int) -> None:
         if right > left:

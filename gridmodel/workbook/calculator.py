@@ -57,6 +57,10 @@ class Calculator:
     def _load_values(self, sheet: Sheet, only_unknown: bool) -> list[tuple[int, int, list[str]]]:
         """Returns the runs of formulas that are still to be loaded."""
         formulas: list[tuple[int, int, list[str]]] = []
+        # The calculator copies a sheet each time that it grows, so it is given its full size at once.
+        width = max((max(cells, default=0) for cells in sheet.rows.values()), default=0)
+        for value in (0.0, None):
+            self._engine.set_value(sheet.name, max(sheet.rows, default=0) + 1, width + 1, value)
         for row, cells in sheet.rows.items():
             texts = {
                 c: text for c, (text, value, _) in cells.items() if text and not (only_unknown and value is not None)

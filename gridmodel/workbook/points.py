@@ -64,7 +64,7 @@ class Points:
         sheet = self.model.book.sheet("Probes")
         if not sheet.rows:
             sheet.titled("Probes", "A point between nodes is read by linear interpolation along each axis.")
-            sheet.widths[0, 3], sheet.is_wide = 22, False
+            sheet.widths[0, 3] = 22
         return sheet
 
     def _locate(self, label: str, positions: list[str]) -> Point:

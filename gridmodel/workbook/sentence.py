@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from gridmodel.engine.stopping import Stop
 from gridmodel.workbook.model import Check, Model
-from gridmodel.workbook.wording import first_true, quoted, significant, with_unit
+from gridmodel.workbook.wording import first_true, quoted, small, with_unit
 
 
 @dataclass(frozen=True)
@@ -49,5 +49,5 @@ def engine_agreement(model: Model, gap: str, unit: str) -> Check:
     model.coefficients.section("Workbook against engine")
     words = "wherever the Result sheet has the same step"
     model.coefficients.define("Engine_gap", "Largest difference", "", words, gap, unit)
-    detail = f'"They differ by "&{significant("Engine_gap", 2)}&{quoted(f" {unit}".rstrip() + " at most.")}'
+    detail = f'"They differ by "&{small("Engine_gap")}&{quoted(f" {unit}".rstrip() + ".")}'
     return Check("Workbook against engine", "Engine_gap<=1E-6", detail, "AND(Inputs_unchanged,Present_fresh)")

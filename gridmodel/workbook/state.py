@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from gridmodel.workbook.address import Area, cell
 from gridmodel.workbook.model import Check, Model
-from gridmodel.workbook.wording import first_true, quoted, significant, with_unit
+from gridmodel.workbook.wording import first_true, quoted, small, with_unit
 
 _PASTE = "Type {} in the Name Box and copy. Type Present there, then Paste Special > Values."
 
@@ -101,7 +101,7 @@ def stepping_checks(model: Model) -> list[Check]:
         Check(
             "Energy balance",
             "ABS(Energy_error)<=Energy_tolerance",
-            f'"Heat in less heat stored, over the next step, comes to "&{significant("Energy_error", 2)}&" K."',
+            f'"Heat in less heat stored, over the next step, comes to "&{small("Energy_error")}&" K."',
         ),
         Check(
             "Present is up to date",

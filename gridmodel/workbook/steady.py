@@ -18,7 +18,7 @@ from gridmodel.workbook.properties import Properties
 from gridmodel.workbook.summary import Outline
 from gridmodel.workbook.surface import band_check, block_surface, has_band
 from gridmodel.workbook.watches import reading_stem
-from gridmodel.workbook.wording import first_true, over, quoted, significant, with_unit
+from gridmodel.workbook.wording import first_true, over, quoted, small, with_unit
 
 _NOTES = (
     "The cells on Planes refer to one another in a circle, so iterative calculation must be on: in Excel, File > Options > "
@@ -60,16 +60,16 @@ class SteadyBook:
             for n in model.problem.readings
         ]
         checks = [
-            Check("Converged", "Converged", f'"The largest residual is "&{significant("Residual", 2)}&" K."'),
+            Check("Converged", "Converged", f'"The largest residual is "&{small("Residual")}&" K."'),
             Check(
                 "Energy balance",
                 "ABS(Energy_error)<=0.001",
-                f'"Net heat in is "&{significant("100*Energy_error", 2)}&" % of the heat moved."',
+                f'"Net heat in is "&{small("100*Energy_error")}&" % of the heat moved."',
             ),
             Check(
                 "Workbook against engine",
                 "Engine_gap<=0.01",
-                f'"They differ by "&{significant("Engine_gap", 2)}&" K (root mean square)."',
+                f'"They differ by "&{small("Engine_gap")}&" K (root mean square)."',
                 "Inputs_unchanged",
             ),
         ]
@@ -98,7 +98,7 @@ class SteadyBook:
         sheet.formula(
             2,
             0,
-            f'IF(Converged,"Converged","NOT converged")&": the largest residual is "&{significant("Residual", 2)}&" K."',
+            f'IF(Converged,"Converged","NOT converged")&": the largest residual is "&{small("Residual")}&" K."',
             "status",
         )
         sheet.formula(

@@ -1,4 +1,4 @@
-Attribute VB_Name = "Module1"
+Attribute VB_Name = "Stepping"
 ' The model is in the formulas. These macros only paste values, as you would by hand.
 Option Explicit
 
@@ -56,10 +56,10 @@ End Sub
 Private Function March() As String
     Dim taken As Long
     Dim reason As String
-    Do Until Named("Done").Value
+    Do Until IsTrue("Done")
         If stopWanted Then reason = "Interrupted"
-        If Named("Out_of_reach").Value Then reason = "Not reached: the target is out of reach. Stopped"
-        If Not Named("Stable").Value Then reason = "The time step has become unstable. Stopped"
+        If IsTrue("Out_of_reach") Then reason = "Not reached: the target is out of reach. Stopped"
+        If Not IsTrue("Stable") Then reason = "The time step has become unstable. Stopped"
         If reason <> "" Then Exit Do
         Named("Present").Value = Named("Future").Value
         taken = taken + 1
@@ -76,6 +76,11 @@ Private Sub CatchEscape()
     On Error Resume Next
     Application.EnableCancelKey = 2
 End Sub
+
+' LibreOffice hands over 1 for TRUE, and Not 1 is true as well.
+Private Function IsTrue(ByVal rangeName As String) As Boolean
+    IsTrue = CBool(Named(rangeName).Value)
+End Function
 
 ' ThisWorkbook, because every exported model uses the same names.
 Private Function Named(ByVal rangeName As String) As Range

@@ -1,5 +1,6 @@
 """How each kind of cell looks. Inputs, workings, outputs and the engine's values must differ at a glance."""
 
+import math
 from typing import Any
 
 NAVY, GREY, LINE = "#1F3864", "#595959", "#BFBFBF"
@@ -27,9 +28,9 @@ STYLES: dict[str, dict[str, Any]] = {
         "valign": "vcenter",
     },
     "label": _RULED,
-    "remark": {**_RULED, "font_color": GREY, "text_wrap": True, "indent": 1},
-    "detail": {**_RULED, "font_color": GREY, "indent": 1, "shrink": True},
-    "unit": {**_RULED, "font_color": GREY, "indent": 1},
+    "remark": {**_RULED, "font_color": GREY, "text_wrap": True, "align": "left", "indent": 1},
+    "detail": {**_RULED, "font_color": GREY, "align": "left", "indent": 1, "shrink": True},
+    "unit": {**_RULED, "font_color": GREY, "align": "left", "indent": 1},
     "wrapped": {"text_wrap": True, "valign": "top"},
     "bold": {"bold": True},
     "status": {"bold": True, "font_color": NAVY},
@@ -41,18 +42,26 @@ STYLES: dict[str, dict[str, Any]] = {
         "bg_color": "#DDE5F3",
         "text_wrap": True,
         "valign": "vcenter",
+        "align": "left",
         "indent": 1,
     },
     "input": {**_INPUT, "align": "right"},
     "input text": {**_INPUT, "align": "right", "num_format": "@", "text_wrap": True},
     "optional input": {**_INPUT, "bg_color": "#FFE9D2", "align": "right"},
-    "input unit": {**_INPUT, "bg_color": "#FFE9D2", "num_format": "@"},
+    "input unit": {**_INPUT, "bg_color": "#FFE9D2", "num_format": "@", "align": "left", "indent": 1},
     "working": {**_RULED, "align": "right"},
-    "output": {"bold": True, "bg_color": "#F2F2F2", "border": 1, "border_color": LINE, "align": "right"},
+    "output": {
+        "bold": True,
+        "bg_color": "#F2F2F2",
+        "border": 1,
+        "border_color": LINE,
+        "align": "right",
+        "valign": "top",
+    },
     "verdict": {**_RULED, "bold": True, "align": "center"},
     "engine": {**_RULED, **_ENGINE, "align": "right"},
     "coordinate": {"font_color": GREY, "bg_color": "#F2F2F2", "num_format": "0.0##", "align": "right", "shrink": True},
-    "helper": {"font_color": GREY, "align": "right"},
+    "helper": {"font_color": GREY, "align": "right", "valign": "top"},
     "state": {"border": 1, "border_color": LINE, "align": "right", "shrink": True},
     "enthalpy": {"num_format": "0.00E+00", "align": "right", "shrink": True},
     "term": {**_RULED, "num_format": "0.00000;-0.00000;0", "align": "right"},
@@ -68,6 +77,20 @@ STYLES: dict[str, dict[str, Any]] = {
     "caution": {"bg_color": "#FFEB9C", "font_color": "#7F4F00"},
 }
 STYLES |= {f"{name} to 2 places": STYLES[name] | {"num_format": "0.00"} for name in ("output", "working", "engine")}
+STYLES["left header"] = STYLES["header"] | {"align": "left", "indent": 1}
+STYLES["first header"] = STYLES["header"] | {"align": "left"}
+# These show a value to about five figures, whatever its size.
+SIZED = ("working", "output", "engine", "helper", "state")
+
+
+def number_format(value: float | bool) -> str:
+    if isinstance(value, bool):
+        return '"TRUE";"TRUE";"FALSE"'  # Excel needs no format for these, but LibreOffice would show 1 or 0
+    if value == 0 or (1e-4 <= abs(value) < 1e9 and math.isclose(value, float(f"{value:.6g}"), rel_tol=1e-12)):
+        return "General"
+    if not 1e-3 <= abs(value) < 1e9:
+        return "0.000E+00"
+    return ("0." + "0" * (4 - math.floor(math.log10(abs(value))))).rstrip(".")
 
 
 def colour_scale(low: float, high: float) -> dict[str, Any]:

@@ -36,7 +36,6 @@ def input_checks() -> list[Check]:
 def write_summary(model: Model, outline: Outline, has_macro: bool) -> None:
     sheet, problem, book = model.book.sheet("Summary"), model.problem, model.book
     sheet.set_widths(32, 15, 15, 15, 15, 15)
-    sheet.is_wide = False
     nodes = " × ".join(str(count) for count in model.result.nodes.values())
     kind = f"{'Steady' if problem.steady else 'Transient'} heat conduction, {problem.shape}"
     sheet.titled(problem.name, f"{kind}, {nodes} {'elements' if problem.stick else 'nodes'}.")

@@ -35,7 +35,7 @@ class Tables:
                 "Tables",
                 "Worked out from Inputs, where the points can be edited. Linear between points, constant beyond.",
             )
-            sheet.widths[0, 7], sheet.is_wide = 17, False
+            sheet.widths[0, 7] = 17
         top, self._row = self._row + 2, self._row + height + 3
         sheet.put(top - 2, 0, title, "heading")
         sheet.header(top - 1, 0, list(headers.values()))

@@ -93,7 +93,7 @@ class Timeline:
             future = before.future(node).format(
                 *(frame.before(self.column_of(other)) for other in inside), frame.before(column + self.count)
             )
-            name = ", ".join(str(index) for index in node[::-1][: len(self.grid.axes)])
+            name = ",".join(str(index) for index in node[::-1][: len(self.grid.axes)])
             if has_enthalpy:
                 own = column + self.count
                 frame.put(
@@ -109,7 +109,7 @@ class Timeline:
                 if has_enthalpy
                 else frame.stepped(column, future)
             )
-            frame.put(column, f"Node {name}", str(planes.start.at(node)), later, values=temperatures[number])
+            frame.put(column, f"Node\n{name}", str(planes.start.at(node)), later, values=temperatures[number])
         unit = self.model.units.length
         for axis in self.grid.axes:
             positions = {
@@ -183,7 +183,7 @@ class Timeline:
             formula = whole.get(name) or planes.points.by_name[name].value(
                 lambda node: frame.now(self.column_of(node)), lambda corner: f"INDEX({row},{places[corner]})"
             )
-            frame.put(column, model.problem.label(name), formula, style="watched node")
+            frame.put(column, model.problem.label(name), formula, style="output to 2 places")
         for watch, column in zip(planes.watches, self.watch_times, strict=True):
             now, before = frame.now(self.readings[watch.reading]), frame.before(self.readings[watch.reading])
             later = watch.next_time(frame.before(column), frame.before(TIME), before, now)

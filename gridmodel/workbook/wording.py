@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from gridmodel.problem.entry import Unit
 from gridmodel.problem.problem import Problem
 from gridmodel.sheet import dimensions
+from gridmodel.sheet.build import preferred_units
 
 REACHED = "1E-10"
 NOT_YET = "not yet"
@@ -55,6 +56,11 @@ def significant(term: str, digits: int = 4) -> str:
     return f"ROUND({term},MAX(0,{digits - 1}-INT(LOG10(ABS({term})+1E-12))))"
 
 
+def small(term: str) -> str:
+    """For a difference that should be next to nothing."""
+    return f'IF(ABS({term})<1E-6,"less than 1E-6",{significant(term, 2)})'
+
+
 def with_unit(term: str, unit: Unit, digits: int = 4) -> str:
     return f"{significant(from_si(term, unit), digits)}&{quoted(' ' + unit.text)}"
 
@@ -71,7 +77,7 @@ class Units:
     @classmethod
     def of(cls, problem: Problem, duration: float) -> "Units":
         def ours(dimension: dimensions.Dimension) -> Unit:
-            theirs = problem.units[dimension.name]
+            theirs = preferred_units(problem.entries)[dimension.name]
             same = (
                 unit for unit in dimension.units if math.isclose(unit.scale, theirs.scale) and unit.zero == theirs.zero
             )

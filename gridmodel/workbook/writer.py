@@ -1,8 +1,10 @@
 """A book to an .xlsx or .xlsm file, through XlsxWriter."""
 
 import datetime
+import functools
 import io
 import math
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape
@@ -14,28 +16,35 @@ from xlsxwriter.worksheet import Worksheet
 from gridmodel.files import written_whole
 from gridmodel.workbook import macro
 from gridmodel.workbook.address import Area, letters
-from gridmodel.workbook.book import Book, Cell, Chart, Sheet
+from gridmodel.workbook.book import Book, Cell, Chart, Sheet, Value
 from gridmodel.workbook.calculator import CellError
-from gridmodel.workbook.styles import GREY, SERIES_COLOURS, STYLES
+from gridmodel.workbook.styles import GREY, SERIES_COLOURS, SIZED, STYLES, number_format
 
 _LONGEST_TEXT = 32767
 _CREATED = datetime.datetime(2000, 1, 1)  # fixed, so that the same input gives the same file
-_A4 = 9
+_A4, _PORTRAIT_PIXELS = 9, 950
 
 
 class _Worksheet(Worksheet):  # type: ignore[misc]
     """Streams the cells itself: XlsxWriter would run 29 regular expressions on each formula, and round each number."""
 
     source: Sheet
-    style_numbers: dict[str, int]
+    style_number: Callable[[str, str | None], int]
     string_numbers: dict[str, int]
 
-    def take(self, source: Sheet, style_numbers: dict[str, int]) -> None:
-        self.source, self.style_numbers = source, style_numbers
-        texts = (value for line in source.rows.values() for formula, value, _ in line.values() if not formula)
-        self.string_numbers = {
-            text: self.str_table._get_shared_string_index(text[:_LONGEST_TEXT]) for text in texts if isinstance(text, str)
-        }
+    def take(self, source: Sheet, style_number: Callable[[str, str | None], int]) -> None:
+        self.source, self.style_number = source, style_number
+        self.string_numbers = {}
+        for line in source.rows.values():
+            for formula, value, style in line.values():
+                self._style_of(value, style)  # formats and strings must all be known before the file is closed
+                if isinstance(value, str) and not formula:
+                    self.string_numbers[value] = self.str_table._get_shared_string_index(value[:_LONGEST_TEXT])
+
+    def _style_of(self, value: Value, style: str) -> int:
+        if style in SIZED and isinstance(value, float | bool):
+            return self.style_number(style, number_format(value))
+        return self.style_number(style, None)
 
     def _write_rows(self) -> None:
         for row in sorted(self.source.rows.keys() | self.source.heights.keys()):
@@ -46,7 +55,7 @@ class _Worksheet(Worksheet):  # type: ignore[misc]
 
     def _cell_xml(self, place: str, cell: Cell) -> str:
         formula, value, style = cell
-        start = f'<c r="{place}" s="{self.style_numbers[style]}"'
+        start = f'<c r="{place}" s="{self._style_of(value, style)}"'
         written = f"<f>{escape(formula)}</f>" if formula else ""
         if type(value) is float and math.isfinite(value):
             return f"{start}>{written}<v>{value!r}</v></c>"
@@ -81,11 +90,14 @@ def write_book(book: Book, path: Path) -> None:
         file = _Workbook(str(scratch), {"use_zip64": True})
         file.iterates = book.iterates
         file.set_properties({"created": _CREATED})
-        formats = {name: file.add_format(style) for name, style in STYLES.items()}
-        numbers = {name: style._get_xf_index() for name, style in formats.items()}
+
+        @functools.cache
+        def style_number(style: str, shape: str | None) -> int:
+            return int(file.add_format(STYLES[style] | ({"num_format": shape} if shape else {}))._get_xf_index())
+
         for sheet in book.sheets.values():
             page = file.add_worksheet(sheet.name, _Worksheet)
-            page.take(sheet, numbers)
+            page.take(sheet, style_number)
             _lay_out(file, page, sheet)
             if has_macro and sheet.buttons_at:
                 _add_buttons(page, *sheet.buttons_at)
@@ -119,13 +131,13 @@ def _lay_out(file: Any, page: Any, sheet: Sheet) -> None:
         page.freeze_panes(*sheet.frozen)
     if sheet.frozen[0]:
         page.repeat_rows(sheet.frozen[0] - 1)
-    if sheet.is_wide:
+    columns = sheet.printed.width if sheet.printed else page.dim_colmax + 1
+    if sum(page._size_col(column) for column in range(columns)) > _PORTRAIT_PIXELS:
         page.set_landscape()
     if sheet.printed:
         page.print_area(*sheet.printed.corners)
     page.set_paper(_A4)
     page.set_margins(0.5, 0.5, 0.6, 0.7)
-    columns = sheet.printed.width if sheet.printed else page.dim_colmax
     page.fit_to_pages(math.ceil(columns / 40) or 1, 0)
     page.set_h_pagebreaks(sheet.page_breaks)
     page.set_footer("&L&F&C&A&RPage &P of &N")
