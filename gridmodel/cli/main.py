@@ -1,6 +1,7 @@
 """Argument parsing, and errors to exit statuses."""
 
 import argparse
+import gc
 import importlib
 import sys
 from collections.abc import Sequence
@@ -15,6 +16,7 @@ _INTERRUPTED = 130
 
 def main(arguments: Sequence[str] | None = None) -> int:
     prepare_streams()
+    gc.set_threshold(100_000)  # a workbook is a million small objects, which the collector would keep going over
     parser = _parser()
     options = parser.parse_args(arguments)
     if options.command is None:

@@ -9,6 +9,7 @@ from gridmodel.engine.stick import run_stick
 from gridmodel.engine.stopping import Stop
 from gridmodel.engine.transient import Progress, run_transient
 from gridmodel.errors import InputError
+from gridmodel.grid.balance import Balance
 from gridmodel.grid.gauges import Gauges
 from gridmodel.grid.grid import Grid
 from gridmodel.problem.entry import Entry, Unit
@@ -55,7 +56,8 @@ def _run_steady(problem: Problem) -> Result:
     field = steady_field(grid)
     flows, temperatures = findings.heat_flows(grid, field, 0), findings.temperatures(Gauges(grid), field)
     gains = [*flows.values(), float(grid.generation(0.0).sum() * grid.widths(0).sum() * grid.widths(1).sum())]
-    is_uniform = temperatures["max"] - temperatures["min"] < 1e-9 and not problem.has_sources
+    # Where next to nothing flows, the error is set against the flow that a thousandth of a kelvin would drive.
+    floor = 1e-3 * max(float(g.sum()) for g in Balance(grid).conductances(field)) / max(grid.shape) ** 2
     details = findings.details(grid, field, flows)
     return Result(
         problem=problem,
@@ -63,7 +65,7 @@ def _run_steady(problem: Problem) -> Result:
         method="steady",
         nodes={axis.name: axis.size for axis in grid.axes},
         temperatures=temperatures,
-        energy_error=0.0 if is_uniform or not any(gains) else sum(gains) / sum(map(abs, gains)),
+        energy_error=sum(gains) / max(sum(map(abs, gains)), floor),
         details=details,
         heat_flows=flows,
         warnings=(*problem.warnings, *findings.field_warnings(problem, details, temperatures["min"])),

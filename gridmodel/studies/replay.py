@@ -23,7 +23,7 @@ from gridmodel.workbook.layout import Block
 from gridmodel.workbook.wording import NOT_YET
 
 _TOLERANCE = 1e-9  # of the span of the temperatures
-_MOST_CELLS_STEPPED, _MOST_STEPS, _MOST_WORK = 100_000, 300, 2e10
+_MOST_CELLS_STEPPED, _MOST_STEPS, _MOST_WORK = 60_000, 300, 2e10
 
 
 class Engine:

@@ -110,7 +110,11 @@ class Book:
         return self.sheets.setdefault(name, Sheet(name))
 
     def define(self, name: str, area: Area) -> str:
-        if not _LEGAL_NAME.fullmatch(name) or any(name.lower() == other.lower() for other in self.names):
+        if (
+            not _LEGAL_NAME.fullmatch(name)
+            or name.isupper()
+            or any(name.lower() == other.lower() for other in self.names)
+        ):
             raise ValueError(f"{name} is taken, or is not a name that Excel allows")
         self.names[name] = area
         return name

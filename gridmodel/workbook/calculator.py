@@ -9,7 +9,8 @@ import formualizer
 from gridmodel.workbook.address import Area
 from gridmodel.workbook.book import Book, Sheet, Value
 
-_WORD = re.compile(r'"[^"]*"|(?<![\w$.!])[A-Za-z_][\w.]*(?![\w.!($])')
+# Text in quotes, to be passed over, or a name. Every name has a small letter, and no cell or function has.
+_WORD = re.compile(r'"[^"]*"|\b[A-Z][A-Z0-9_]*+[a-z]\w*+(?![!\'])')
 
 
 class CellError(str):
@@ -20,8 +21,9 @@ class Calculator:
     def __init__(self, book: Book, only_unknown: bool = False) -> None:
         """With `only_unknown`, a formula that already has a value counts as that value."""
         self.book = book
-        self._targets = {name.lower(): str(area) for name, area in book.names.items()}
-        self._engine: Any = formualizer.Workbook(mode=formualizer.WorkbookMode.Ephemeral)
+        self._targets = {name: str(area) for name, area in book.names.items()}
+        self._engine: Any = formualizer.Workbook()
+        self._engine.set_changelog_enabled(False)
         for name in book.sheets:
             self._engine.add_sheet(name)
         formulas = [self._load_values(sheet, only_unknown) for sheet in book.sheets.values()]
@@ -73,7 +75,7 @@ class Calculator:
 
     def _spelt_out(self, formula: str) -> str:
         """formualizer has no way to define a name, so each is replaced by its range."""
-        return "=" + _WORD.sub(lambda word: self._targets.get(word[0].lower(), word[0]), formula.replace("_xlfn.", ""))
+        return "=" + _WORD.sub(lambda word: self._targets.get(word[0], word[0]), formula.replace("_xlfn.", ""))
 
 
 def _runs(cells: Iterable[tuple[int, Any]]) -> list[tuple[int, list[Any]]]:

@@ -77,8 +77,8 @@ class Formulas:
             if emissivity:
                 given.append(f"{emissivity}*Sigma*(({ambient}{KELVIN})^4+({{0}}{KELVIN})^3*(3*{{0}}-{KELVIN[1:]}))")
                 taken.append(f"4*{emissivity}*Sigma*({{0}}{KELVIN})^3")
-            gains.append(f"{area}*({total(given)})")
-            losses += [f"{area}*({total(taken)})"] if taken else []
+            gains.append(_times(area, given))
+            losses += [_times(area, taken)] if taken else []
         return f"({total(gains + terms.sources)})/({total(losses)})"
 
     def from_outside(self, node: Node) -> str | None:
@@ -106,8 +106,7 @@ class Formulas:
                 h and f"{h}*({ambient}-{{0}})",
                 emissivity and f"{emissivity}*Sigma*(({ambient}{KELVIN})^4-({{0}}{KELVIN})^4)",
             ]
-            found = [part for part in parts if part]
-            added.append(f"{area}*{found[0]}" if len(found) == 1 else f"{area}*({total(found)})")
+            added.append(_times(area, [part for part in parts if part]))
         return added + terms.sources
 
     def _terms(self, node: Node) -> Terms:
@@ -172,3 +171,7 @@ class Formulas:
 
 def _between(neighbour: int) -> str:
     return f"({{0}}+{{{neighbour}}})/2"
+
+
+def _times(factor: str, terms: list[str]) -> str:
+    return f"{factor}*{terms[0]}" if len(terms) == 1 else f"{factor}*({total(terms)})"

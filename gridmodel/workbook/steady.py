@@ -45,6 +45,10 @@ class SteadyBook:
         result_sheet.mark_when_stale(sheet)
         result_sheet.write_findings(model, 0)
         write_about(model, node_example(self.formulas, self.live, self.live, self.live))
+        # LibreOffice freezes the formula through which it enters a circle. This is the first that it calculates.
+        k, j, i = (part.start for part in gauges.grid.free)
+        entry = self.live.at((k, j, i))
+        model.book.sheet("Summary").formula(2, 0, f'IF(ISERROR({entry}),"The grid holds an error.","")', "alert")
         model.book.iterates = True
         model.notes.steps += _NOTES
 
@@ -114,11 +118,10 @@ class SteadyBook:
         )
 
         def live(node: Node) -> str:
-            return (
-                formulas.held(rows)
-                if (rows := formulas.held_rows(node))
-                else f"IF(Reset=1,Guess,{formulas.balanced(node)})"
-            )
+            if rows := formulas.held_rows(node):
+                return formulas.held(rows)
+            # The test of its own value also keeps each cell in LibreOffice's iteration, which otherwise drops some.
+            return f"IF(OR(Reset=1,ISERROR({{0}})),Guess,{formulas.balanced(node)})"
 
         def residual(node: Node) -> str | None:
             return f"{formulas.balanced(node)}-{{0}}" if formulas.is_free(node) else None

@@ -18,7 +18,7 @@ Public Sub ResetToStart()
 End Sub
 
 Private Sub Perform(ByVal action As String)
-    Dim calculation As Long, outcome As String
+    Dim calculation As Long, updating As Boolean, outcome As String
     If running Then          ' any button, pressed during a run, stops it
         stopWanted = True
         Exit Sub
@@ -26,7 +26,9 @@ Private Sub Perform(ByVal action As String)
     running = True
     stopWanted = False
     calculation = Application.Calculation
+    updating = Application.ScreenUpdating
     On Error GoTo Failed
+    Application.ScreenUpdating = False
     CatchEscape
     Application.Calculation = xlCalculationAutomatic
     If calculation <> xlCalculationAutomatic Then Application.Calculate
@@ -47,6 +49,7 @@ Finish:
     Application.StatusBar = False
     Named("Outcome").Value = outcome
     Application.Calculation = calculation
+    Application.ScreenUpdating = updating
     Exit Sub
 Failed:
     outcome = IIf(Err.Number = 18, "Interrupted.", "Stopped by an error: " & Err.Description)
@@ -63,9 +66,11 @@ Private Function March() As String
         If reason <> "" Then Exit Do
         Named("Present").Value = Named("Future").Value
         taken = taken + 1
-        If taken Mod 10 = 0 Then
+        If taken Mod 20 = 0 Then
             Application.StatusBar = "Step " & Named("Steps").Value & ". Press Esc, or any of the buttons, to stop."
+            Application.ScreenUpdating = True
             DoEvents
+            Application.ScreenUpdating = False
         End If
     Loop
     March = IIf(reason = "", "Done", reason)

@@ -47,7 +47,7 @@ def write_summary(model: Model, outline: Outline, has_macro: bool) -> None:
         ),
     )
     sheet.merge(3, 0, _LAST)
-    sheet.heights |= {2: 6, 3: 44, 4: 6}
+    sheet.heights |= {2: 15 if problem.steady else 6, 3: 44, 4: 6}
     if "Present" in book.names:
         sheet.buttons_at, sheet.heights[4] = (4, 0), 24 if has_macro else 6
         book.define("Outcome", sheet.put(4, 3, None, "status"))
