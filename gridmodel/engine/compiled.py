@@ -16,7 +16,7 @@ from gridmodel.grid.gauges import Gauges, Indices
 from gridmodel.grid.grid import Boundary, Grid
 from gridmodel.problem.table import Floats, Table, Varying, as_table, highest, value_at
 
-_NODES_PER_THREAD = 20_000
+_NODES_PER_THREAD = 40_000
 # numba's thread pool must not be entered from two threads at once, nor in a process forked after it started.
 _POOL_SIZE, _POOL_OWNER, _POOL_LOCK = numba.get_num_threads(), os.getpid(), threading.Lock()
 
@@ -67,7 +67,6 @@ def _model(gauges: Gauges, time_step: float, gains: Floats, curves: Enthalpy | N
     stops = np.cumsum([0, *(len(table.at) for table in tables)], dtype=np.int64)
     spans = np.column_stack([stops[:-1], stops[1:]])
     nodes, layers = _node_arrays(grid, gains, curves)
-    inner = nodes[[kernel.WEST, kernel.EAST, kernel.ACROSS], 1:-1]
     return kernel.Model(
         time_step=time_step,
         free=np.array([(part.start, part.stop) for part in reversed(grid.free)], np.int64),
@@ -87,7 +86,7 @@ def _model(gauges: Gauges, time_step: float, gains: Floats, curves: Enthalpy | N
         corner_weights=np.ascontiguousarray(gauges.corner_weights),
         volume=gauges.volume,
         reads_extremes=gauges.reads_extremes,
-        is_even=len(problem.layers) == 1 and bool(np.allclose(inner, inner[[0, 0, 2], :1], rtol=1e-14, atol=0)),
+        is_even=len(problem.layers) == 1 and not problem.radial,
     )
 
 
@@ -101,7 +100,7 @@ def _node_arrays(grid: Grid, gains: Floats, curves: Enthalpy | None) -> tuple[Fl
     stack, size = grid.stack, grid.first.size
     conductivities = [highest(layer.conductivity) for layer in grid.problem.layers]
     links = np.array(conductivities) @ stack.links + stack.contacts
-    layers, nodes = np.zeros((4, size), np.int64), np.zeros((10, size))
+    layers, nodes = np.zeros((4, size), np.int64), np.zeros((11, size))
     layers[kernel.LOWER_LAYER] = (stack.portions > 0).argmax(axis=0)
     layers[kernel.UPPER_LAYER] = layers[kernel.LOWER_LAYER] + (stack.portions > 0).sum(axis=0) - 1
     layers[kernel.LINK_LAYER, :-1] = np.where(stack.contacts > 0, -1, stack.links.argmax(axis=0))
@@ -109,7 +108,8 @@ def _node_arrays(grid: Grid, gains: Floats, curves: Enthalpy | None) -> tuple[Fl
         layers[kernel.CURVE, part] = number
     nodes[kernel.VOLUME], nodes[kernel.GAIN] = grid.first.widths, gains
     nodes[kernel.WEST, 1:], nodes[kernel.EAST, :-1] = gains[1:] * links, gains[:-1] * links
-    nodes[kernel.ACROSS] = gains * grid.summed(conductivities)
+    nodes[kernel.K_VOLUME] = grid.summed(conductivities)
+    nodes[kernel.ACROSS] = gains * nodes[kernel.K_VOLUME]
     nodes[kernel.LINK, :-1], nodes[kernel.LINK_SHAPE, :-1] = links, stack.links.sum(axis=0)
     nodes[kernel.LOWER_PART] = stack.portions[layers[kernel.LOWER_LAYER], np.arange(size)]
     nodes[kernel.UPPER_PART] = grid.first.widths - nodes[kernel.LOWER_PART]

@@ -27,24 +27,25 @@ class Jump:
         rates = time_step * modes.rates.reshape(-1)
         self._slowest_rate, self._slowest_speed = float(rates[0]), time_step * float(modes.speeds[0, 0, 0])
         # A rate over 1 makes the factor negative: the mode flips its sign at every step.
-        decays = -np.log1p(-np.clip(np.minimum(rates, 2 - rates), 0.0, 1 - 1e-16))
-        self._order = np.argsort(decays)
+        decays = np.abs(np.log1p(-np.clip(np.minimum(rates, 2 - rates), 0.0, 1 - 1e-16)))
+        # The order only decides when a mode is dropped, so the leading 16 bits will do, and they sort far faster.
+        self._order = np.argsort((decays.astype(np.float32).view(np.uint32) >> 16).astype(np.uint16), kind="stable")
         self._decays, self._flips = decays[self._order], rates[self._order] > 1
         self._monotonic = modes.is_monotonic()
         self._field: tuple[int, Floats] | None = None
 
         grid = gauges.grid
-        by_axis = []  # [gauge, mode of that axis]
-        for number, (axis, shapes) in enumerate(zip(grid.axes, modes.shapes, strict=True)):
-            padded = np.zeros((axis.size, shapes.shape[1]))
-            padded[grid.free[axis.dim]] = shapes
-            by_axis.append(np.vstack([axis.widths @ padded / axis.widths.sum(), gauges.interpolated(number, padded)]))
+        by_axis = [  # [gauge, mode of that axis]
+            np.vstack([axis.widths @ shapes / axis.widths.sum(), gauges.interpolated(number, shapes)])
+            for number, (axis, shapes) in enumerate(zip(grid.axes, modes.padded, strict=True))
+        ]
         self._linear = [MEAN, *range(CENTRE, gauges.count)]
         self._slowest_terms = np.prod([weights[:, 0] for weights in by_axis], axis=0)
-        terms = self._amplitudes[None]
-        for number, weights in enumerate(by_axis):
-            terms = terms * np.expand_dims(weights, [dim for dim in (1, 2, 3) if dim != 3 - number])
-        self._terms = terms.reshape(len(self._linear), -1).take(self._order, axis=1)  # [gauge, mode]
+        self._terms = np.empty((len(self._linear), len(rates)))  # [gauge, mode]
+        for gauge, row in enumerate(self._terms):
+            terms = outer([weights[gauge] for weights in by_axis])
+            terms *= self._amplitudes
+            terms.take(self._order, out=row, mode="clip")
         self._start = gauges.read(grid.start())
         self._settled = self._start[self._linear] + self._terms.sum(axis=1)
 

@@ -21,7 +21,7 @@ SIDE = 6  # faces 0 to 5 are the two ends of each axis in turn
 TEMPERATURE, FLUX, H, AMBIENT, EMISSIVITY = range(5)  # a face's slots in `now`
 GENERATION = 35  # the first layer's slot
 # Rows of Model.nodes
-VOLUME, GAIN, WEST, EAST, ACROSS, SOURCE, LINK, LINK_SHAPE, LOWER_PART, UPPER_PART = range(10)
+VOLUME, GAIN, WEST, EAST, ACROSS, SOURCE, LINK, LINK_SHAPE, LOWER_PART, UPPER_PART, K_VOLUME = range(11)
 # Rows of Model.layers
 LOWER_LAYER, UPPER_LAYER, LINK_LAYER, CURVE = range(4)
 # Rows of Model.rows and Model.planes
@@ -49,7 +49,7 @@ class Model(NamedTuple):
     corner_weights: Floats
     volume: float
     reads_extremes: bool
-    is_even: bool  # whether all inner nodes of a row have the same coefficients
+    is_even: bool  # one material on a square grid
 
 
 def compiled(**options: object) -> Callable[[Function], Function]:
@@ -127,17 +127,11 @@ def _conduct(m: Model, present: Floats, out: Floats, k: int, j: int, keep: float
                 heat += weight * _flow_across(m, i, other, t[i]) if weight else 0.0
             out[i] = keep * t[i] + c[GAIN, i] * heat + c[SOURCE, i]
         return
-    # The commonest cases have loops of their own, with fewer loads. Counting from 0 lets them be vectorised.
+    # Counting from 0 lets a loop be vectorised. The plainest has one of its own, with fewer loads.
     along, source = c[WEST, 1], c[SOURCE, 1]
     if m.is_even and present.size == n:
         for i in range(n - 2):
             out[i + 1] = keep * t[i + 1] + along * (t[i] + t[i + 2] - 2 * t[i + 1]) + source
-    elif m.is_even:
-        s, no, b, a = c[ACROSS, 1] * ys, c[ACROSS, 1] * yn, c[ACROSS, 1] * zb, c[ACROSS, 1] * za
-        own = keep - 2 * along - s - no - b - a
-        for i in range(n - 2):
-            across = s * south[i + 1] + no * north[i + 1] + b * below[i + 1] + a * above[i + 1]
-            out[i + 1] = own * t[i + 1] + along * (t[i] + t[i + 2]) + across + source
     else:
         for i in range(n - 2):
             v = t[i + 1]
@@ -156,6 +150,19 @@ def _conduct(m: Model, present: Floats, out: Floats, k: int, j: int, keep: float
 
 
 @_part
+def _from_held_row(m: Model, held: Floats, t: Floats) -> float:
+    first, count, total = m.free[0, 0], m.free[0, 1] - m.free[0, 0], 0.0
+    if len(m.conductivities):
+        for i in range(first, first + count):
+            total += _flow_across(m, i, held[i], t[i])
+    else:
+        conductances, outer, inner = m.nodes[K_VOLUME, first:], held[first:], t[first:]
+        for i in range(count):
+            total += conductances[i] * (outer[i] - inner[i])
+    return total
+
+
+@_part
 def _cross_faces(m: Model, present: Floats, out: Floats, k: int, j: int) -> tuple[float, float]:
     """Add the heat of faces that the whole row lies on. Returns what the row gains from outside, net and gross."""
     t, net, gross = present[k, j], 0.0, 0.0
@@ -171,11 +178,7 @@ def _cross_faces(m: Model, present: Floats, out: Floats, k: int, j: int) -> tupl
                 total += heat
         else:
             held = present[k, j + 2 * end - 1] if axis == 1 else present[k + 2 * end - 1, j]
-            for i in range(m.free[0, 0], m.free[0, 1]):
-                if len(m.conductivities):
-                    total += _flow_across(m, i, held[i], t[i])
-                else:
-                    total += m.nodes[ACROSS, i] / m.nodes[GAIN, i] * (held[i] - t[i])
+            total = _from_held_row(m, held, t)
             total *= m.rows[DOWN + end, j] if axis == 1 else m.planes[DOWN + end, k]
         net, gross = net + total, gross + abs(total)
     return net, gross
@@ -207,10 +210,17 @@ def _to_temperatures(m: Model, out: Floats, enthalpies: Floats) -> None:
 
 
 @_part
-def _survey(m: Model, t: Floats, section: float, totals: Floats) -> None:
-    total = 0.0
-    for i in range(len(t)):
-        total += m.nodes[VOLUME, i] * t[i]
+def _survey(m: Model, rows: Floats, section: float, totals: Floats) -> None:
+    t, n, total = rows.reshape(-1), rows.shape[1], 0.0
+    if m.is_even:
+        for i in range(len(t)):
+            total += t[i]
+        for j in range(len(rows)):
+            total -= (rows[j, 0] + rows[j, n - 1]) / 2
+        total *= m.nodes[VOLUME, 1]
+    else:  # such rows come one at a time
+        for i in range(n):
+            total += m.nodes[VOLUME, i] * t[i]
     totals[MEAN] += total * section / m.volume
     if m.reads_extremes:
         for i in range(len(t)):
@@ -228,37 +238,115 @@ def _melted(m: Model, t: Floats, enthalpies: Floats) -> float:
 
 
 @_part
+def _row(m: Model, present: Floats, future: Floats, enthalpies: Floats, k: int, j: int) -> tuple[float, float]:
+    """Step any free row. Returns what it gains from outside, net and gross."""
+    out = future[k, j]
+    _conduct(m, present, out, k, j, 0.0 if len(m.curves) else 1.0)
+    low, high = _end_face(m, present[k, j], out, 0), _end_face(m, present[k, j], out, 1)
+    net, gross = _cross_faces(m, present, out, k, j) if present.size > len(out) or m.kinds[SIDE] else (0.0, 0.0)
+    if len(m.curves):
+        _to_temperatures(m, out, enthalpies[k, j])
+    return net + low + high, gross + abs(low) + abs(high)
+
+
+@_part
+def _stencil(m: Model, present: Floats, future: Floats, k: int, j: int, count: int, two_planes: bool) -> None:
+    """Rows of one plain material that lie on no y or z face, as one long loop. It leaves their end nodes wrong.
+
+    The loop is bound by its loads, and two planes at once share some.
+    """
+    n, c, t, out = present.shape[2], m.nodes, present.reshape(-1), future.reshape(-1)
+    first, plane = (k * present.shape[1] + j) * n, present.shape[1] * n * (len(present) > 1)
+    x, y, z, source = c[WEST, 1], c[ACROSS, 1] * m.rows[UP, j], c[ACROSS, 1] * m.planes[UP, k], c[SOURCE, 1]
+    own, here, result, below, above = (
+        1 - 2 * (x + y + z),
+        t[first:],
+        out[first:],
+        t[first - plane :],
+        t[first + plane :],
+    )
+    west, east, south, north = t[first - 1 :], t[first + 1 :], t[first - n :], t[first + n :]
+    if not two_planes:
+        for i in range(count * n):
+            result[i] = (
+                own * here[i] + x * (west[i] + east[i]) + y * (south[i] + north[i]) + z * (below[i] + above[i]) + source
+            )
+        return
+    west2, east2, south2, north2, above2, result2 = (
+        west[plane:],
+        east[plane:],
+        south[plane:],
+        north[plane:],
+        above[plane:],
+        result[plane:],
+    )
+    for i in range(count * n):
+        lower = own * here[i] + x * (west[i] + east[i]) + y * (south[i] + north[i]) + z * (below[i] + above[i])
+        upper = own * above[i] + x * (west2[i] + east2[i]) + y * (south2[i] + north2[i]) + z * (here[i] + above2[i])
+        result[i], result2[i] = lower + source, upper + source
+
+
+@_part
+def _finish_rows(m: Model, present: Floats, future: Floats, k: int, j: int, count: int) -> tuple[float, float]:
+    """After `_stencil`, put the end nodes right. Returns what the rows gain from outside, net and gross."""
+    n, c, t, out = present.shape[2], m.nodes, present.reshape(-1), future.reshape(-1)
+    first, x = (k * present.shape[1] + j) * n, c[WEST, 1]
+    net, gross = 0.0, 0.0
+    for end in range(2):
+        inward, total, held = 1 - 2 * end, 0.0, m.now[5 * end + TEMPERATURE]
+        nodes = range(first + end * (n - 1), first + count * n, n)
+        if m.kinds[end] == HELD:
+            for i in nodes:
+                out[i] = held
+                total += t[i] - t[i + inward]
+            total *= c[LINK, 0]
+        else:
+            for i in nodes:
+                heat = m.areas[end] * _face_flux(m, end, t[i])
+                out[i] += x * (t[i + inward] - t[i - inward]) + c[GAIN, 0] * heat
+                total += heat
+        net, gross = net + total, gross + abs(total)
+    is_outer_plane = len(present) > 1 and (k == 1 or k == len(present) - 2)
+    for row in range(j, j + count, 1 if is_outer_plane else max(count - 1, 1)):  # those that may be next to a held face
+        row_net, row_gross = _cross_faces(m, present, future[k, row], k, row)
+        net, gross = net + row_net, gross + row_gross
+    return net, gross
+
+
+@_part
 def _sweep(
     m: Model, present: Floats, future: Floats, enthalpies: Floats, survey: bool, totals: Floats, part: int
 ) -> None:
     """One step of one thread's share of the rows."""
-    planes, rows = present.shape[0], present.shape[1]
-    own, net, gross = totals[part], 0.0, 0.0
-    own[MEAN], own[COLDEST], own[HOTTEST], own[MELTED] = 0.0, np.inf, -np.inf, 0.0
-    first, stop = (
-        (0, planes * rows)
-        if len(totals) == 1
-        else (planes * rows * part // len(totals), planes * rows * (part + 1) // len(totals))
+    planes, rows, parts = present.shape[0], present.shape[1], len(totals)
+    own = totals[part]
+    own[:], own[COLDEST], own[HOTTEST] = 0.0, np.inf, -np.inf
+    row, stop = (
+        (0, planes * rows) if parts == 1 else (planes * rows * part // parts, planes * rows * (part + 1) // parts)
     )
-    k, j = divmod(first, rows) if first else (0, 0)
-    for _ in range(first, stop):
-        out, section = future[k, j], m.planes[WIDTH, k] * m.rows[WIDTH, j]
-        if m.free[2, 0] <= k < m.free[2, 1] and m.free[1, 0] <= j < m.free[1, 1]:
-            _conduct(m, present, out, k, j, 0.0 if len(m.curves) else 1.0)
-            low, high = _end_face(m, present[k, j], out, 0), _end_face(m, present[k, j], out, 1)
-            net, gross = net + section * (low + high), gross + section * (abs(low) + abs(high))
-            inner = m.free[2, 0] < k < m.free[2, 1] - 1 or planes == 1
-            if m.kinds[SIDE] or not (inner and (m.free[1, 0] < j < m.free[1, 1] - 1 or rows == 1)):
-                row_net, row_gross = _cross_faces(m, present, out, k, j)
-                net, gross = net + section * row_net, gross + section * row_gross
-            if len(m.curves):
-                _to_temperatures(m, out, enthalpies[k, j])
+    k, j = divmod(row, rows) if row else (0, 0)
+    is_ahead = False  # whether the next plane has had its stencil already
+    while row < stop:
+        count, net, gross, section = 1, 0.0, 0.0, m.planes[WIDTH, k] * m.rows[WIDTH, j]
+        is_inner = (planes == 1 or 0 < k < planes - 1) and 0 < j < rows - 1
+        if is_inner and m.is_even and not len(m.curves) and not len(m.conductivities):
+            count = min(rows - 1 - j, stop - row)
+            if is_ahead:
+                is_ahead = False
+            else:
+                is_ahead = count == rows - 2 and k + 2 < planes and row + rows + count <= stop
+                _stencil(m, present, future, k, j, count, is_ahead)
+            net, gross = _finish_rows(m, present, future, k, j, count)
+        elif m.free[2, 0] <= k < m.free[2, 1] and m.free[1, 0] <= j < m.free[1, 1]:
+            net, gross = _row(m, present, future, enthalpies, k, j)
+        own[HEAT_IN] += section * net
+        own[HEAT_MOVED] += section * gross
         if survey:
-            _survey(m, out, section, own)
+            _survey(m, future[k, j : j + count], section, own)
             if len(m.melts):
-                own[MELTED] += section * _melted(m, out, enthalpies[k, j])
-        k, j = (k, j + 1) if j + 1 < rows else (k + 1, 0)
-    own[HEAT_IN], own[HEAT_MOVED] = net, gross
+                own[MELTED] += section * _melted(m, future[k, j], enthalpies[k, j])
+        row += count
+        k, j = (k, j + count) if j + count < rows else (k + 1, 0)
 
 
 @compiled(parallel=True)

@@ -73,7 +73,7 @@ class Line:
 
 def outer(vectors: Sequence[Floats], combine: np.ufunc = np.multiply) -> Floats:
     """One vector per axis, combined into an array indexed [z, y, x]."""
-    return np.array(functools.reduce(combine.outer, vectors[::-1]), ndmin=3)
+    return np.array(functools.reduce(combine.outer, vectors[::-1]), ndmin=3, copy=len(vectors) == 1 or None)
 
 
 class Modes:
@@ -84,6 +84,12 @@ class Modes:
         self.lines = [self._line(axis) for axis in grid.axes]
         solved = [line.diagonalised() for line in self.lines]
         self.shapes = [shapes for _, shapes in solved]
+        # The same, with zeros at held nodes.
+        self.padded = [
+            np.zeros((axis.size, shapes.shape[1])) for axis, shapes in zip(grid.axes, self.shapes, strict=True)
+        ]
+        for axis, padded, shapes in zip(grid.axes, self.padded, self.shapes, strict=True):
+            padded[grid.free[axis.dim]] = shapes
         self.rates = outer([rates for rates, _ in solved], np.add)
         self.units = [line.masses @ shapes for line, shapes in zip(self.lines, self.shapes, strict=True)]
         starts = [(line.masses * line.start) @ shapes for line, shapes in zip(self.lines, self.shapes, strict=True)]
@@ -101,15 +107,15 @@ class Modes:
 
     def field(self, amplitudes: Floats) -> Floats:
         """The start, with each mode moved by its amplitude."""
-        change = amplitudes
-        if len(self.shapes) > 2:
-            change = np.tensordot(self.shapes[2], change, 1)
-        if len(self.shapes) > 1:
-            change = self.shapes[1] @ change
-        grid = self.grid
-        field = np.empty(grid.shape)
-        np.matmul(change, self.shapes[0].T, out=field[grid.free])
-        field[grid.free] += grid.initial_profile[grid.free[2]]
+        grid, change = self.grid, amplitudes
+        if len(self.padded) > 2:
+            change = np.tensordot(self.padded[2], change, 1)
+        if len(self.padded) > 1:
+            change = self.padded[1] @ change
+        # The start rides along as one more mode, so that the whole field is written just once.
+        rows = change.reshape(-1, change.shape[2])
+        field = np.column_stack([rows, np.ones(len(rows))]) @ np.vstack([self.padded[0].T, grid.initial_profile])
+        field = field.reshape(grid.shape)
         grid.hold(field, 0.0)
         return field
 

@@ -25,6 +25,7 @@ from gridmodel.problem.table import Floats, lowest
 
 Progress = Callable[[float], None]  # is told the share of the run that is done, roughly
 Stepper = March | Jump
+_NODES_AT_ONCE = 60_000
 
 
 def run_transient(problem: Problem, method: str, progress: Progress) -> Result:
@@ -191,10 +192,11 @@ def _energy_error(stepper: Stepper, field: Floats) -> float:
     if stepper.enthalpies is not None:
         state, start, weights = stepper.enthalpies, Enthalpy(grid).of(start), grid.first.widths
     stored, rearranged, (planes, rows, columns) = 0.0, 0.0, grid.free
-    for plane in range(planes.start, planes.stop):
-        box = slice(plane, plane + 1), rows, columns
+    count = max(1, _NODES_AT_ONCE // field[0].size)  # a few planes at a time, to spare memory
+    for plane in range(planes.start, planes.stop, count):
+        box = slice(plane, min(plane + count, planes.stop)), rows, columns
         change = state[box] - start[columns]
         stored += grid.integral(change, weights, box)
-        rearranged += grid.integral(np.abs(change), weights, box)
+        rearranged += grid.integral(np.abs(change, out=change), weights, box)
     heat_in, heat_moved = stepper.heat_taken()
     return (heat_in - stored) / max(heat_moved, rearranged, floor)

@@ -85,7 +85,8 @@ class Grid:
 
     def integral(self, values: Floats, weights: Floats, box: Box) -> float:
         """Σ values × `weights` of the first axis × widths of the others, for values that fill `box`."""
-        return float(self.widths(0)[box[0]] @ (values @ weights[box[2]]) @ self.widths(1)[box[1]])
+        rows = np.einsum("kji,i->kj", values, weights[box[2]])
+        return float(self.widths(0)[box[0]] @ rows @ self.widths(1)[box[1]])
 
     @cached_property
     def initial_profile(self) -> Floats:
