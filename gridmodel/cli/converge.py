@@ -56,11 +56,15 @@ def _verdict(problem: Problem, estimate: Estimate) -> str:
     unit, name, values = _unit(problem, estimate), estimate.name, estimate.values
     difference = replace(unit, zero=0.0)
     if estimate.band is None:
-        return f"{name} does not converge: the last refinement still moved it by {difference.show(values[-1] - values[-2], 3)}. Do not rely on it."
+        return (
+            f"{name} does not converge: the last refinement still moved it by "
+            f"{difference.show(values[-1] - values[-2], 3)}. Do not rely on it."
+        )
     finest = f"The finest grid gives {show_number(unit.from_si(values[-1]), 6)} ± {difference.show(estimate.band, 2)}"
     if estimate.order is None or estimate.extrapolated is None:
         return f"{name} has settled, with no steady order. {finest}."
     return (
-        f"{name} converges at order {estimate.order:.2f} to {unit.show(estimate.extrapolated, 6)}. {finest} (grid convergence index); "
+        f"{name} converges at order {estimate.order:.2f} to {unit.show(estimate.extrapolated, 6)}. "
+        f"{finest} (grid convergence index); "
         f"the first is off by {difference.show(values[0] - estimate.extrapolated, 2)}."
     )

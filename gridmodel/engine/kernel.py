@@ -359,7 +359,7 @@ def _sweep_in_threads(
 
 @_part
 def _read_tables(m: Model, step: int) -> tuple[bool, bool]:
-    """Held values are read at the future time, the rest at the present. Returns which of held and generation changed."""
+    """Held values are read at the future time, others at the present. Returns whether any holds, any generates."""
     holds, generates = False, False
     for table in m.timed:
         slot = table[2]
@@ -417,7 +417,7 @@ def _reading(m: Model, field: Floats, totals: Floats, gauge: int) -> float:
     for part in range(1, len(totals)):
         other = totals[part, gauge]
         value = min(value, other) if gauge == COLDEST else max(value, other) if gauge == HOTTEST else value + other
-    return value
+    return float(value)
 
 
 @compiled(_nrt=False)

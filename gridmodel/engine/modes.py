@@ -114,7 +114,9 @@ class Modes:
             change = self.padded[1] @ change
         # The start rides along as one more mode, so that the whole field is written just once.
         rows = change.reshape(-1, change.shape[2])
-        field = np.column_stack([rows, np.ones(len(rows))]) @ np.vstack([self.padded[0].T, grid.initial_profile])
+        field: Floats = np.column_stack([rows, np.ones(len(rows))]) @ np.vstack(
+            [self.padded[0].T, grid.initial_profile]
+        )
         field = field.reshape(grid.shape)
         grid.hold(field, 0.0)
         return field

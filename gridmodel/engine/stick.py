@@ -110,7 +110,7 @@ class StickMarch:
         self.totals += totals
 
     def temperatures(self) -> Floats:
-        return self.constants.melting_point + np.minimum(self.enthalpies, 0.0) / self.constants.capacity
+        return np.asarray(self.constants.melting_point + np.minimum(self.enthalpies, 0.0) / self.constants.capacity)
 
     def readings(self) -> Floats:
         c, left = self.constants, len(self.enthalpies)

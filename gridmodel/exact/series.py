@@ -23,7 +23,7 @@ class Series:
 
 def wall(low_biot: float, high_biot: float, terms: int) -> Series:
     """shape = cos(βξ − φ₁), where β = (n − 1)π + φ₁ + φ₂ and tan φ = Bi/β."""
-    turns = math.pi * np.arange(terms)
+    turns = math.pi * np.arange(terms, dtype=np.float64)
     roots = _bisect(lambda b: b - turns - np.arctan2(low_biot, b) - np.arctan2(high_biot, b), turns, turns + math.pi)
     low, high = np.arctan2(low_biot, roots), np.arctan2(high_biot, roots)
     norms = 0.5 + (np.sin(2 * low) + np.sin(2 * high)) / (4 * roots)
@@ -47,7 +47,7 @@ def cylinder(biot: float, terms: int) -> Series:
 
 def sphere(biot: float, terms: int) -> Series:
     """shape = sin(βξ)/(βξ), where 1 − β cot β = Bi."""
-    turns = math.pi * np.arange(terms)
+    turns = math.pi * np.arange(terms, dtype=np.float64)
     roots = _bisect(lambda b: b - turns - np.arctan2(b, 1 - biot), turns, turns + math.pi)
     moments = np.sin(roots) - roots * np.cos(roots)
     coefficients = 4 * moments / (2 * roots - np.sin(2 * roots))

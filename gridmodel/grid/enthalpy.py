@@ -122,7 +122,7 @@ class Enthalpy:
     def melted_shares(self, field: Floats, enthalpies: Floats, row: int) -> Floats:
         point = self.melting_points[row]
         taken_up = np.clip((enthalpies - self.melt_starts[row]) / self.melt_heats[row], 0.0, 1.0)
-        return np.where(field == point, taken_up, field > point)
+        return np.asarray(np.where(field == point, taken_up, field > point))
 
     def melted_fraction(self, field: Floats, enthalpies: Floats) -> float:
         """Of the volume that can melt."""

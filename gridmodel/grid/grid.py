@@ -78,7 +78,7 @@ class Grid:
 
     def summed(self, by_layer: Iterable[float]) -> Floats:
         """Σ value × volume over the layers that share each node of the first axis."""
-        return np.fromiter(by_layer, float) @ self.stack.portions
+        return np.asarray(np.fromiter(by_layer, float) @ self.stack.portions)
 
     def generation(self, time: float) -> Floats:
         return self.summed(value_at(layer.generation or 0.0, time) for layer in self.problem.layers)

@@ -41,7 +41,7 @@ class _Picture:
             if problem.steady:
                 self._planes(figure)
             else:
-                top, bottom = figure.subfigures(2, 1, height_ratios=(1.25, 1))
+                top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=(1.25, 1))[:, 0]
                 self._history(top.subplots())
                 self._planes(bottom)
         elif problem.steady:
@@ -136,7 +136,7 @@ class _Picture:
         rows = np.unique(np.round(np.linspace(0, 1, _PROFILES) ** 2 * (len(times) - 1)).astype(int))
         exact = ExactSolution(problem, float(times[rows[1]])) if len(rows) > 1 and not obstacle(problem) else None
         places = np.linspace(0, 1, 21)
-        for row in rows:
+        for row in rows.tolist():
             profile = shown(details.profiles[row], self.temperature)
             (line,) = axes.plot(
                 shown(details.profile_positions, self.length), profile, label=self.time.show(times[row], 3)

@@ -51,7 +51,10 @@ def _headline(result: Result) -> str:
     if problem.stick:
         left = problem.show("length", float(result.details.columns["length"][-1]))
         if limit is not None:
-            return f"not reached. {left} of the stick never melts: its warmest part tends to {problem.show('temperature', limit)}."
+            return (
+                f"not reached. {left} of the stick never melts: its warmest part tends to "
+                f"{problem.show('temperature', limit)}."
+            )
         return (
             f"the stick has melted {after}." if result.stop is Stop.MELTED else f"{left} of the stick is left {after}."
         )
@@ -61,10 +64,20 @@ def _headline(result: Result) -> str:
     if result.stop is Stop.TARGET:
         return f"{subject} reaches {target} {after}."
     if result.stop is Stop.END_TIME:
-        return f"End time came first: {after} {subject} is at {problem.show('temperature', reading(result, rule.target_at))}, short of {target}."
+        return (
+            "End time came first: "
+            f"{after} {subject} is at {problem.show('temperature', reading(result, rule.target_at))}, "
+            f"short of {target}."
+        )
     if limit is not None and math.isfinite(limit):
-        return f"not reached. {subject.capitalize()} tends to {problem.show('temperature', limit)}, and never gets to {target}."
-    return f"not reached. The body {'gains' if (limit or 0) > 0 else 'loses'} heat for ever, and {subject} moves away from {target}."
+        return (
+            f"not reached. {subject.capitalize()} tends to {problem.show('temperature', limit)}, "
+            f"and never gets to {target}."
+        )
+    return (
+        f"not reached. The body {'gains' if (limit or 0) > 0 else 'loses'} heat for ever, and {subject} moves away "
+        f"from {target}."
+    )
 
 
 def _findings(result: Result) -> list[str]:
@@ -79,12 +92,14 @@ def _findings(result: Result) -> list[str]:
     if result.stop is not Stop.NOT_REACHED or result.steps:
         found = [f"{problem.label(name)} {degrees(reading(result, name))}" for name in problem.readings]
         lines.append(
-            f"{', '.join(found)}; all from {degrees(result.temperatures['min'])} to {degrees(result.temperatures['max'])}."
+            f"{', '.join(found)}; all from {degrees(result.temperatures['min'])} to "
+            f"{degrees(result.temperatures['max'])}."
         )
     if details.surface and (problem.stop.surface_low is not None or problem.stop.surface_high is not None):
         is_within = not any(warning.startswith("The surface ends") for warning in result.warnings)
         lines.append(
-            f"Surface {' to '.join(dict.fromkeys(map(degrees, details.surface)))}: {'within' if is_within else 'OUTSIDE'} its band."
+            f"Surface {' to '.join(dict.fromkeys(map(degrees, details.surface)))}: "
+            f"{'within' if is_within else 'OUTSIDE'} its band."
         )
     if result.melted_fraction is not None:
         fronts = "".join(f"; front at {problem.show('length', front)}" for front in details.fronts[:5])
@@ -143,11 +158,17 @@ def _against_exact(result: Result) -> list[str]:
     if exact is None:
         return []
     if exact.time_to_target and crossing is not None:
-        times = f"Exact series {problem.show('time', exact.time_to_target)}, grid {problem.show('time', crossing)} (interpolated)"
+        times = (
+            f"Exact series {problem.show('time', exact.time_to_target)}, grid {problem.show('time', crossing)} "
+            "(interpolated)"
+        )
         return [f"{times}: the grid is off by {100 * (crossing / exact.time_to_target - 1):+.2f} %."]
     scale = problem.units["temperature"].scale
     parts = [
-        f"{problem.label(name).lower()} {problem.show('temperature', value)} (grid {(reading(result, name) - value) / scale:+.2g})"
+        (
+            f"{problem.label(name).lower()} {problem.show('temperature', value)} (grid "
+            f"{(reading(result, name) - value) / scale:+.2g})"
+        )
         for name, value in exact.temperatures.items()
     ]
     return [f"Exact series: {', '.join(parts)}."]
@@ -161,4 +182,7 @@ def _grid(result: Result) -> str:
         return f"{grid}; {balance}."
     entry = problem.entry("Time step")
     unit, limit = entry.unit if entry else problem.units["time"], stability_limit(problem, problem.grid_cells).step
-    return f"{grid}; {show_number(result.steps or 0, 1)} steps of {unit.show(problem.step)} (stable up to {unit.show(limit, 3)}); {balance}."
+    return (
+        f"{grid}; {show_number(result.steps or 0, 1)} steps of {unit.show(problem.step)} (stable up to "
+        f"{unit.show(limit, 3)}); {balance}."
+    )

@@ -213,7 +213,7 @@ def preferred_units(entries: tuple[Entry, ...]) -> dict[str, Unit]:
         return 1 + (entry.name == "Time step"), catalogue.GROUPS.index(catalogue.parameter(entry.name).group)
 
     units = {dimension.name: dimension.si for dimension in dimensions.DIMENSIONS}
-    for entry in reversed(sorted(entries, key=rank)):
+    for entry in sorted(entries, key=rank)[::-1]:
         if entry.unit.text and (dimension := catalogue.parameter(entry.name).dimension):
             units[dimension.name] = entry.unit
     return units

@@ -40,7 +40,7 @@ def read_label(label: str) -> tuple[Parameter, str]:
         for name, tails in _readings(label):
             if (found := _lookup(name)) and (unit := _unit_among(tails, found)) is not None:
                 return found, unit
-    raise InputError(f"'{label[:_LONGEST_LABEL]}' is not a parameter. {_suggestion(label[:_LONGEST_LABEL])}")
+    raise InputError(f"'{label[:_LONGEST_LABEL]}' is not a parameter. {_remedy(label)}")
 
 
 def _readings(label: str, depth: int = 2) -> Iterator[tuple[str, list[tuple[str, bool]]]]:
@@ -105,8 +105,8 @@ def _lookup(name: str) -> Parameter | None:
     return fixed.get(key(name))
 
 
-def _suggestion(label: str) -> str:
-    bare = re.split(r"[(\[,]", label)[0].strip()
+def suggestions(label: str) -> list[str]:
+    bare = re.split(r"[(\[,]", label[:_LONGEST_LABEL])[0].strip()
     rows = list(catalogue.FIXED.values())
     if numbered := re.match(r"\S+[\s_]*([0-9]+)", bare):
         rows += [catalogue.prefixed(f"Layer {numbered[1]}", row) for row in catalogue.LAYER_ROWS]
@@ -114,7 +114,10 @@ def _suggestion(label: str) -> str:
         rows += [catalogue.prefixed(f"Probe {words[1]}", row) for row in catalogue.PROBE_ROWS]
     standard = {word: row.name for row in rows for word in (row.name, *row.synonyms)}
     symbols = [row.name for row in catalogue.GENERAL if key(bare) in map(key, row.symbols)]
-    found = symbols or [standard[word] for word in near_misses(bare, standard)]
-    if not found:
+    return list(dict.fromkeys(symbols or [standard[word] for word in near_misses(bare, standard)]))[:2]
+
+
+def _remedy(label: str) -> str:
+    if not (found := suggestions(label)):
         return "Correct it, or empty its value to make it a heading. `gridmodel new` writes a sheet with the names."
-    return f"Did you mean {' or '.join(repr(name) for name in list(dict.fromkeys(found))[:2])}?"
+    return f"Did you mean {' or '.join(repr(name) for name in found)}?"

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from gridmodel.errors import InputError
 from gridmodel.problem.entry import Entry
 from gridmodel.sheet import names, numbers
-from gridmodel.sheet.catalogue import Parameter
+from gridmodel.sheet.catalogue import FIXED, Parameter
 from gridmodel.sheet.layout import ParameterTable
 from gridmodel.sheet.readers.cells import Unreadable, Value
 from gridmodel.sheet.values import Typed, read_entry
@@ -69,6 +69,8 @@ def _named_rows(table: ParameterTable, value_columns: list[int], base: Column) -
                 yield row, *names.read_label(str(label))
         except InputError as error:
             base.errors.append(f"{table.page.place(row, label_column)}: {error}")
+            # What it was probably meant to be is not reported again, as a missing row.
+            base.unreadable.update(name for name in names.suggestions(str(label))[:1] if name in FIXED)
 
 
 def _check_unused(table: ParameterTable, row: int, label: Value | None, in_table: bool) -> None:

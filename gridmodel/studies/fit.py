@@ -78,7 +78,8 @@ def _over_observations(problem: Problem) -> Problem:
     series = [probe.observed_temperature.at for probe in problem.probes if probe.observed_temperature]
     if not times and not series:
         raise InputError(
-            f"{problem.place()}: there is nothing to fit to. Add Probe NAME observed time or Probe NAME observed temperature rows."
+            f"{problem.place()}: there is nothing to fit to. Add Probe NAME observed time or Probe NAME observed "
+            "temperature rows."
         )
     if any(at[0] < 0 for at in series):
         raise InputError(
@@ -155,13 +156,16 @@ def _minimise(trials: Trials, start: Floats) -> Floats:
         except InputError:  # such as a probe left outside the body: the search backs away
             return np.full(count, np.inf)
 
+    def jacobian(shifted: Floats) -> Floats:
+        return _jacobian(trials, shifted - 1)
+
     low, high = (
         np.array([found.coordinate(getattr(found, edge)) for found in trials.knobs]) + 1 for edge in ("low", "high")
     )
     found = least_squares(
         residuals,
         np.clip(start + 1, low, high),
-        lambda at: _jacobian(trials, at - 1),
+        jacobian,
         (low, high),
         xtol=1e-7,
         ftol=1e-9,
@@ -192,7 +196,8 @@ def _spreads(
     for first, second in itertools.combinations(range(len(knobs)), 2):
         if abs(inverse[first, second]) > _INSEPARABLE * widths[first] * widths[second]:
             warnings.append(
-                f"The data cannot tell {knobs[first].name} and {knobs[second].name} apart: a change in one is undone by the other. Fix one, and fit the other."
+                f"The data cannot tell {knobs[first].name} and {knobs[second].name} apart: "
+                "a change in one is undone by the other. Fix one, and fit the other."
             )
     if freedom < 1:
         return [math.inf] * len(knobs), [

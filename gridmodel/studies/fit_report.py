@@ -104,7 +104,7 @@ class FitReport:
         return shown(times, self.time), shown(temperatures, self.temperature), True
 
     def _curves(self) -> dict[str, Curve]:
-        curves = {}
+        curves: dict[str, Curve] = {}
         for probe in dict.fromkeys(found.probe for found in self.fit.observations):
             label = self.problem.label(probe)
             curves |= {label: self._predicted(probe), f"{label}, observed": self._observed(probe)}

@@ -109,13 +109,19 @@ class _Search:
     def _no_solution(self) -> NoSolutionError:
         problem, unit = self.trials.original, self.knob.unit
         values = [self.knob.value(at) for at in self.times]
-        tried = f"No {self.knob.name} from {unit.show(min(values))} to {unit.show(max(values))} reaches the target in {show_time(problem, self.wanted)}."
+        tried = (
+            f"No {self.knob.name} from {unit.show(min(values))} to {unit.show(max(values))} reaches the target in "
+            f"{show_time(problem, self.wanted)}."
+        )
         times = [time for time in self.times.values() if math.isfinite(time)]
         if not times:
             return NoSolutionError(f"{tried} With every one of them it is never reached.", math.inf, math.inf)
         rest = ", or else it is never reached" * (len(times) < len(self.times))
         return NoSolutionError(
-            f"{tried} The times possible are from {show_time(problem, min(times))} to {show_time(problem, max(times))}{rest}.",
+            (
+                f"{tried} The times possible are from {show_time(problem, min(times))} to "
+                f"{show_time(problem, max(times))}{rest}."
+            ),
             min(times),
             max(times),
         )

@@ -48,7 +48,8 @@ def knob(problem: Problem, label: str) -> Knob:
     if len(rows) != 1:
         fault = "is a table" if rows else "has no row"
         raise InputError(
-            f"{problem.place(parameter.name)}: {parameter.name} {fault}, so it cannot be varied. Give it one value to start from."
+            f"{problem.place(parameter.name)}: {parameter.name} {fault}, so it cannot be varied. "
+            "Give it one value to start from."
         )
     start, allowed = rows[0].si, parameter.range
     if allowed is catalogue.PHYSICAL:

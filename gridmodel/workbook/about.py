@@ -12,7 +12,10 @@ from gridmodel.workbook.styles import colour_scale
 
 Example = tuple[str, Sequence[tuple[str, str]]]  # the cell, and the words and formula of each line
 
-_FACES = "Face heat = area × (flux + h (T∞ − T) + ε σ (T∞⁴ − T⁴)), with kelvin in the last term. A node on several held faces takes their mean."
+_FACES = (
+    "Face heat = area × (flux + h (T∞ − T) + ε σ (T∞⁴ − T⁴)), with kelvin in the last term. "
+    "A node on several held faces takes their mean."
+)
 _TRANSIENT = (
     "Explicit finite differences, written as an energy balance on each node:",
     "future = present + Δt / C × ( Σ G (neighbour − present) + face heat + generation × volume )",
@@ -24,16 +27,23 @@ _TRANSIENT = (
 _STEADY = (
     "An energy balance on each node, with nothing stored:",
     "Σ G (neighbour − T) + face heat + generation × volume = 0",
-    "G is k × area / distance. Each cell holds this balance solved for its own T, so the cells refer to one another in a circle.",
+    (
+        "G is k × area / distance. Each cell holds this balance solved for its own T, so the cells refer to one "
+        "another in a circle."
+    ),
     _FACES,
 )
 _STICK = (
     "The stick is cut into equal elements, ranked from the plate. Each step, from present values:",
     "enthalpy gained = Δt / V × ( heat from the plate + from the neighbours + from the room and the liquid )",
-    "An element stays at the melting point until it has all its latent heat. Then it leaves, with any surplus, the rest close up, "
+    "An element stays at the melting point until it has all its latent heat. Then it leaves, with any surplus, "
+    "the rest close up, "
     "and the liquid rises. The liquid is at the plate's temperature.",
 )
-_ENTHALPY = "Enthalpy per volume is what is marched, and the temperature is read from it. A node stays at its melting point until all its latent heat is in."
+_ENTHALPY = (
+    "Enthalpy per volume is what is marched, and the temperature is read from it. A node stays at its melting point "
+    "until all its latent heat is in."
+)
 _LEGEND = (
     ("input", "An input. Change it."),
     ("working", "A formula: a working."),

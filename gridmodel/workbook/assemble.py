@@ -61,7 +61,10 @@ def _explain_timeline(model: Model, steps: int, wanted: bool | None) -> None:
 
 def _engine_only(model: Model) -> Outline:
     result, problem = model.result, model.problem
-    message = f"The live sheets were left out, as they would pass Excel's limits or {budget.MOST_FORMULAS:,} formulas. {budget.planes_advice(problem)}"
+    message = (
+        f"The live sheets were left out, as they would pass Excel's limits or {budget.MOST_FORMULAS:,} formulas. "
+        f"{budget.planes_advice(problem)}"
+    )
     model.notes.left_out.append(message)
     model.book.warnings.append(message)
     sheet = model.book.sheet("Result")

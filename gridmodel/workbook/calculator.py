@@ -38,7 +38,7 @@ class Calculator:
         value = self._engine.get_value(sheet, row + 1, column + 1)
         if isinstance(value, dict):
             return CellError(f"#{value.get('kind', 'error')}")
-        return float(value) if type(value) is int else value  # type: ignore[no-any-return]
+        return float(value) if type(value) is int else value
 
     def named(self, name: str) -> Value:
         area = self.book.names[name]

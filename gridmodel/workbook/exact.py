@@ -29,7 +29,10 @@ class ExactSheet:
         self.times = range(_FIRST_TIME, _FIRST_TIME + TIMES + _SECANT_STEPS * self.finds_time)
         self.sheet.titled(
             "Exact",
-            f"T = steady + the product, over the axes, of Σ coefficient × shape × exp(−β² Fo), with Fo = α t / L². {TERMS} terms each.",
+            (
+                "T = steady + the product, over the axes, of Σ coefficient × shape × exp(−β² Fo), "
+                f"with Fo = α t / L². {TERMS} terms each."
+            ),
         )
         self.sheet.set_widths(8, 14, 14, 14)
         self.sheet.widths[_FIRST_TIME, self.times.stop + _NEWTON_STEPS + 2] = 12
@@ -213,12 +216,12 @@ class ExactSheet:
             sheet.formula(2, 0, "&".join(warnings), "alert")
         if self.finds_time:
             self._write_search(applies)
-        x, exact, grid = (Area("Exact", row, _FIRST_TIME, 1, TIMES) for row in (_SHOWN_ROW, _EXACT_ROW, _GRID_ROW))
+        x, exact, stepped = (Area("Exact", row, _FIRST_TIME, 1, TIMES) for row in (_SHOWN_ROW, _EXACT_ROW, _GRID_ROW))
         chart = Chart(
             "Exact series and grid",
             f"Time ({unit.text})",
             "Temperature (°C)",
-            [Line("Exact", x, exact), Line("Grid", x, grid, dots=True)],
+            [Line("Exact", x, exact), Line("Grid", x, stepped, dots=True)],
         )
         sheet.charts.append((Area("Exact", _TAIL_ROW + 3, 0, 16, 9), chart))
 

@@ -150,7 +150,7 @@ class Formulas:
             return self.nodes.end_area(boundary.end, self.fills)
         return f"2*{self._ref('volume', node)}/Delta_{boundary.axis.name}"
 
-    def _pair(self, node: Node, dim: int) -> tuple[int, int]:
+    def _pair(self, node: Node, dim: int) -> tuple[int, ...]:
         """A face node has half a volume and one neighbour, which comes to counting that neighbour twice."""
         lower = 5 - 2 * dim
         return lower + (node[dim] == 0), lower + (node[dim] < self.grid.shape[dim] - 1)

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from gridmodel.grid.enthalpy import node_groups
 from gridmodel.grid.grid import Grid
-from gridmodel.workbook.address import Area, cell, letters
+from gridmodel.workbook.address import Area, cell, letters, pinned
 from gridmodel.workbook.curves import CurveFormulas
 from gridmodel.workbook.layout import LEFT, TOP
 from gridmodel.workbook.properties import Properties
@@ -34,7 +34,9 @@ class Nodes:
     def ref(self, quantity: str, node: int, fills: bool = False) -> str:
         """With `fills`, the reference moves along the first axis when its formula is filled."""
         row, column = self._place(quantity, node)
-        return f"Nodes!{'$' * (self.is_column or not fills)}{letters(column)}{'$' * (not self.is_column or not fills)}{row + 1}"
+        if not fills:
+            return f"Nodes!{pinned(row, column)}"
+        return f"Nodes!${letters(column)}{row + 1}" if self.is_column else f"Nodes!{letters(column)}${row + 1}"
 
     def span(self, quantity: str, nodes: slice | None = None) -> Area:
         nodes = nodes or slice(0, self.size)

@@ -96,8 +96,8 @@ class Points:
         self._row = corners[-1].row.top + 2
         if self.grid.problem.steady:
             return Point((), corners, "")
-        profile, low, share = self.nodes.span("initial"), Area("Probes", top, 2), Area("Probes", top, 3)
-        return Point((), corners, f"INDEX({profile},{low}+1)*(1-{share})+INDEX({profile},{low}+2)*{share}")
+        profile, below, share = self.nodes.span("initial"), Area("Probes", top, 2), Area("Probes", top, 3)
+        return Point((), corners, f"INDEX({profile},{below}+1)*(1-{share})+INDEX({profile},{below}+2)*{share}")
 
     def _on_first_axis(self, at: str, low: str) -> tuple[str, str]:
         """On a contact, two nodes share the position, and each counts half."""

@@ -10,7 +10,7 @@ _PASTE = "Type {} in the Name Box and copy. Type Present there, then Paste Speci
 
 
 class State:
-    """`present` holds the nodes. Future lies `offset` columns to its right, and Start at the same place on its sheet."""
+    """`present` holds the nodes. Future lies `offset` columns to its right, and Start in its place on a sheet."""
 
     def __init__(self, model: Model, present: Area, offset: int) -> None:
         self.model, self.present, self.offset, self._row = model, present, offset, present.bottom + 2

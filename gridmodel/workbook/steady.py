@@ -21,9 +21,14 @@ from gridmodel.workbook.watches import reading_stem
 from gridmodel.workbook.wording import first_true, over, quoted, small, with_unit
 
 _NOTES = (
-    "The cells on Planes refer to one another in a circle, so iterative calculation must be on: in Excel, File > Options > "
-    "Formulas > Enable iterative calculation. This file asks for it, but Excel takes the setting from the first workbook opened.",
-    "After a change to Inputs, press F9 until the Converged check passes. A spreadsheet can stop iterating early with no warning.",
+    "The cells on Planes refer to one another in a circle, so iterative calculation must be on: in Excel, "
+    "File > Options > "
+    "Formulas > Enable iterative calculation. This file asks for it, but Excel takes the setting from the first "
+    "workbook opened.",
+    (
+        "After a change to Inputs, press F9 until the Converged check passes. A spreadsheet can stop iterating "
+        "early with no warning."
+    ),
     "If an error value gets into the circle, set the reset switch on Planes to 1, then back to 0.",
 )
 
@@ -54,7 +59,10 @@ class SteadyBook:
 
     def outline(self) -> Outline:
         model, unit = self.model, self.model.units.temperature
-        answer = f'"At steady state the centre is at "&{with_unit("Centre", unit)}&" and the mean at "&{with_unit("Mean", unit)}&"."'
+        answer = (
+            f'"At steady state the centre is at "&{with_unit("Centre", unit)}&" and the mean at "&'
+            f'{with_unit("Mean", unit)}&"."'
+        )
         sentence = first_true(
             [("Reset=1", quoted("The reset switch on Planes is on. Set it to 0.")), ("Converged", answer)],
             quoted("Not converged yet. Press F9, with iterative calculation on."),

@@ -39,8 +39,13 @@ class StickBook:
         self.history = result_sheet.write_history(model, 0)
         lines = {
             "Its present enthalpy (J/m³)": "Planes!" + cell(TOP, ENTHALPY),
-            "plus Δt / V × the heat from the plate, the room and the liquid": f"Time_step/Volume*Planes!{cell(TOP, OUTSIDE)}",
-            "plus Δt / V × the heat from the element above": f"IF(Elements_left>1,Time_step/Volume*G_link*(Planes!{cell(TOP + 1, TEMPERATURE)}-Planes!{cell(TOP, TEMPERATURE)}),0)",
+            (
+                "plus Δt / V × the heat from the plate, the room and the liquid"
+            ): f"Time_step/Volume*Planes!{cell(TOP, OUTSIDE)}",
+            "plus Δt / V × the heat from the element above": (
+                "IF(Elements_left>1,"
+                f"Time_step/Volume*G_link*(Planes!{cell(TOP + 1, TEMPERATURE)}-Planes!{cell(TOP, TEMPERATURE)}),0)"
+            ),
         }
         place = f"Planes!{cell(TOP, HEATED)}"
         write_about(
@@ -55,8 +60,8 @@ class StickBook:
         model, timeline, history = self.model, self.timeline, self.history
         columns = self.result.details.columns
         figures = [
-            Figure("Time", "time", self.result.time, "Elapsed", timeline and "Timeline_time"),
-            Figure("Steps", "", float(self.result.steps or 0), "Steps", timeline and "Timeline_steps"),
+            Figure("Time", "time", self.result.time, "Elapsed", "Timeline_time" if timeline else None),
+            Figure("Steps", "", float(self.result.steps or 0), "Steps", "Timeline_steps" if timeline else None),
         ]
         for key, name in _NAMES.items():
             live = str(timeline.frame.last(timeline.readings[key])) if timeline else None
@@ -75,7 +80,10 @@ class StickBook:
             column = timeline.frame.column(timeline.readings["melted fraction"])
             rows = {melted.height - 1, melted.height // 2}
             gaps += [
-                f"ABS(INDEX({column},{min(int(columns['step'][row]), column.height - 1) + 1})-INDEX({melted},{row + 1}))"
+                (
+                    f"ABS(INDEX({column},{min(int(columns['step'][row]), column.height - 1) + 1})-INDEX({melted},"
+                    f"{row + 1}))"
+                )
                 for row in sorted(rows)
             ]
         checks = [
@@ -93,7 +101,10 @@ class StickBook:
         planes, start = book.sheet("Planes"), book.sheet("Start")
         planes.titled(
             "Planes",
-            "Present holds values, from the plate up. Future holds formulas of them. Pasting its values over Present is one step.",
+            (
+                "Present holds values, from the plate up. Future holds formulas of them. "
+                "Pasting its values over Present is one step."
+            ),
         )
         start.titled("Start", "Step 0, as formulas of Inputs. Pasting its values over Present resets the model.")
         state = ("Temperature (°C)", "Enthalpy (J/m³)")
@@ -188,7 +199,10 @@ class StickBook:
 
         def words(time: str, steps: str, length: object) -> str:
             melted = f'"The stick has melted after "&{duration(model, time, steps)}&"."'
-            return f'IF({length}=0,{melted},"After "&{duration(model, time, steps)}&", "&{with_unit(str(length), model.units.length)}&" of the stick is left.")'
+            return (
+                f'IF({length}=0,{melted},"After "&{duration(model, time, steps)}&", '
+                f'"&{with_unit(str(length), model.units.length)}&" of the stick is left.")'
+            )
 
         time, steps, length = (
             str(Area("Result", self.history[key].bottom, self.history[key].left)) for key in ("time", "step", "length")

@@ -25,8 +25,14 @@ class Outline:
 
 
 def input_checks() -> list[Check]:
-    usable = 'IF(Inputs_usable,"The formulas follow every row.","See the Check column on Inputs. Probes must lie inside, sizes agree, and no At repeat.")'
-    current = 'IF(Inputs_unchanged,"Inputs are as exported.","Inputs have changed. The Engine figures and the Result sheet are for the old ones.")'
+    usable = (
+        'IF(Inputs_usable,"The formulas follow every row.","See the Check column on Inputs. Probes must lie inside, '
+        'sizes agree, and no At repeat.")'
+    )
+    current = (
+        'IF(Inputs_unchanged,"Inputs are as exported.","Inputs have changed. The Engine figures and the Result '
+        'sheet are for the old ones.")'
+    )
     return [
         Check("Inputs are usable", "Inputs_usable", usable),
         Check("Engine result is up to date", "Inputs_unchanged", current, failure="STALE"),
@@ -39,7 +45,10 @@ def write_summary(model: Model, outline: Outline, has_macro: bool) -> None:
     nodes = " × ".join(str(count) for count in model.result.nodes.values())
     kind = f"{'Steady' if problem.steady else 'Transient'} heat conduction, {problem.shape}"
     sheet.titled(problem.name, f"{kind}, {nodes} {'elements' if problem.stick else 'nodes'}.")
-    guarded = f"IF(Inputs_usable,{outline.sentence},{quoted('No answer: an input cannot be followed. See the Check column on Inputs.')})"
+    guarded = (
+        f"IF(Inputs_usable,{outline.sentence},"
+        f"{quoted('No answer: an input cannot be followed. See the Check column on Inputs.')})"
+    )
     book.define(
         "Answer",
         sheet.formula(
@@ -118,7 +127,10 @@ def _write_notes(model: Model, sheet: Sheet, row: int, has_macro: bool) -> None:
     if has_macro and "Present" in model.book.names:
         steps.insert(
             0,
-            "The buttons step once, run to the stop, and reset. Esc, or any button, stops a run. With macros blocked, paste by hand:",
+            (
+                "The buttons step once, run to the stop, and reset. Esc, or any button, stops a run. "
+                "With macros blocked, paste by hand:"
+            ),
         )
     sections = {
         "How to use it": steps,

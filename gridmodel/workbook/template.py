@@ -128,15 +128,19 @@ def _write_row(sheet: Sheet, number: int, row: Row, scenarios: list[str], proble
     parameter = catalogue.parameter(row["Parameter"])
     dimension, at = parameter.dimension, parameter.table_of
     unit = row.get("Unit") or (problem.units[dimension.name].text if dimension else "")
-    sheet.fill(number, 0, [
-        (None, parameter.name, "label"),
-        (None, _typed(row.get("Value")), "input" if dimension else "input text"),
-        (None, unit or None, "input unit" if unit else "label"),
-        (None, _typed(row.get("At")), "optional input" if at else "label"),
-        (None, row.get("At unit") or None, "input unit" if at else "label"),
-        *((None, _typed(row.get(scenario)), "optional input") for scenario in scenarios),
-        (None, row.get("Notes") or parameter.help, "remark"),
-    ])  # fmt: skip
+    sheet.fill(
+        number,
+        0,
+        [
+            (None, parameter.name, "label"),
+            (None, _typed(row.get("Value")), "input" if dimension else "input text"),
+            (None, unit or None, "input unit" if unit else "label"),
+            (None, _typed(row.get("At")), "optional input" if at else "label"),
+            (None, row.get("At unit") or None, "input unit" if at else "label"),
+            *((None, _typed(row.get(scenario)), "optional input") for scenario in scenarios),
+            (None, row.get("Notes") or parameter.help, "remark"),
+        ],
+    )
     choices = (
         [*WHOLE_BODY_READINGS, *(probe.name for probe in problem.probes)]
         if parameter.name == "Target at"

@@ -102,8 +102,8 @@ class TransientBook:
     def _figures(self) -> list[Figure]:
         model, result, timeline, planes = self.model, self.result, self.timeline, self.planes
         figures = [
-            Figure("Time", "time", result.time, "Elapsed", timeline and "Timeline_time"),
-            Figure("Steps", "", float(result.steps or 0), "Steps", timeline and "Timeline_steps"),
+            Figure("Time", "time", result.time, "Elapsed", "Timeline_time" if timeline else None),
+            Figure("Steps", "", float(result.steps or 0), "Steps", "Timeline_steps" if timeline else None),
         ]
         for index, watch in enumerate(planes.watches):
             is_target = watch.label == "Target"
@@ -163,9 +163,15 @@ class TransientBook:
 
         def words(time: str, steps: str, values: dict[str, str], reached: str) -> str:
             if rule.target is None:
-                return f'"After "&{duration(model, time, steps)}&" the centre is at "&{with_unit(values["centre"], unit)}&" and the mean at "&{with_unit(values["mean"], unit)}&"."'
+                return (
+                    f'"After "&{duration(model, time, steps)}&" the centre is at "&'
+                    f'{with_unit(values["centre"], unit)}&" and the mean at "&{with_unit(values["mean"], unit)}&"."'
+                )
             hit = f'{subject}&" reaches "&{with_unit("Target", unit)}&" after "&{duration(model, time, steps)}&"."'
-            missed = f'{subject}&" is at "&{with_unit(values[name], unit)}&" after "&{duration(model, time, steps)}&", short of the target."'
+            missed = (
+                f'{subject}&" is at "&{with_unit(values[name], unit)}&" after "&{duration(model, time, steps)}&", '
+                'short of the target."'
+            )
             return f"IF({reached},{hit},{missed})"
 
         names, has_target = model.problem.readings, rule.target is not None
@@ -197,7 +203,10 @@ class TransientBook:
         if timeline:
             row = min(result.steps or 0, timeline.frame.steps) + 1
             gaps += [
-                f"ABS(INDEX({timeline.frame.column(column)},{row})-{Area('Result', history[name].bottom, history[name].left)})"
+                (
+                    f"ABS(INDEX({timeline.frame.column(column)},"
+                    f"{row})-{Area('Result', history[name].bottom, history[name].left)})"
+                )
                 for name, column in timeline.readings.items()
             ][:_MOST_LINES]
         self.model.book.summed.append(self.final.area)

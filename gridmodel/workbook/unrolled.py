@@ -54,10 +54,15 @@ class Unrolled:
         for step in range(self.steps + 1):
             row = self.top + step
             now, before = str(row + 1), str(row)
-            self.sheet.fill(row, 0, [
-                ((later if step else first).replace("{now}", now).replace("{before}", before), values[min(step, len(values) - 1)] if values else None, style)
+            cells = [
+                (
+                    (later if step else first).replace("{now}", now).replace("{before}", before),
+                    values[min(step, len(values) - 1)] if values else None,
+                    style,
+                )
                 for first, later, style, values in columns
-            ])  # fmt: skip
+            ]
+            self.sheet.fill(row, 0, cells)
         self.sheet.widths |= {(0, wide_columns - 1): 11, (wide_columns, self.width): 9}
         self.sheet.printed = Area("Timeline", 0, 0, self.top + self.steps + 1, max(wide_columns, 12))
         define = self.model.book.define
@@ -71,5 +76,7 @@ class Unrolled:
         return Area("Timeline", self.top + self.steps, column, 1, count)
 
     def check(self) -> Check:
-        detail = f'IF(Timeline_done,"It uses "&Timeline_steps&" of its {self.steps} steps.",{quoted(f"Its {self.steps} steps have run out. Use a larger step, step on Planes, or export again.")})'
+        used = f'"It uses "&Timeline_steps&" of its {self.steps} steps."'
+        spent = quoted(f"Its {self.steps} steps have run out. Use a larger step, step on Planes, or export again.")
+        detail = f"IF(Timeline_done,{used},{spent})"
         return Check("Timeline is long enough", "Timeline_done", detail)

@@ -34,9 +34,15 @@ def measure():
         times, _ = side_by_side(
             3, ours=lambda: gridmodel.export(result, path), bare=lambda: bare_loop(Path(folder, "bare.xlsx"), count)
         )
-        yield f"51³, {count:,} formulas: {times['ours'] / times['bare']:.2f} × the time of a bare loop ({times['ours']:.1f} s, {times['bare']:.1f} s)"
+        yield (
+            f"51³, {count:,} formulas: {times['ours'] / times['bare']:.2f} × the time of a bare loop "
+            f"({times['ours']:.1f} s, {times['bare']:.1f} s)"
+        )
         for nodes in (51, 79, 99):
             setup = f"result = gridmodel.run(gridmodel.load({cube(nodes, 0.05)!r}))"
             megabytes, seconds = peak_megabytes(setup, f"gridmodel.export(result, {str(path)!r})")
             count = formulas_in(path)
-            yield f"{nodes}³, {count:,} formulas: {1e6 * seconds / count:.1f} µs and {1e6 * megabytes / count:.0f} bytes a formula"
+            yield (
+                f"{nodes}³, {count:,} formulas: {1e6 * seconds / count:.1f} µs and {1e6 * megabytes / count:.0f} "
+                "bytes a formula"
+            )

@@ -80,4 +80,7 @@ def sweep():
         numpy=lambda: [plain_numpy((15, 11, 11), fourier) for _ in range(500)],
     )
     assert answers["numpy"][0][0] == gridmodel.run(problem).steps and answers["ours"]["error"].isna().sum() == 1000
-    yield f"1,000 runs {times['ours']:.1f} s, 500 numpy marches {times['numpy']:.1f} s: {times['ours'] / times['numpy']:.2f} × as long"
+    yield (
+        f"1,000 runs {times['ours']:.1f} s, 500 numpy marches {times['numpy']:.1f} s: "
+        f"{times['ours'] / times['numpy']:.2f} × as long"
+    )
