@@ -1,6 +1,7 @@
 """The step of march.py as compiled loops, with the readings and the stop test inside them.
 
 Heat is worked out for a row of the first axis at a time, per unit of that row's cross-section.
+It is all in one file because numba's cache notices a change only to the file of the function that is called.
 """
 
 from collections.abc import Callable

@@ -175,7 +175,8 @@ class StickBook:
         define_last_step(model)
         model.coefficients.section("Energy balance")
         carried = f"SUMPRODUCT(({heated}>=Latent*(1-1E-12))*{heated})"
-        error = f"(Time_step/Volume*SUM({self._column(OUTSIDE)})-(SUM({self._column(NEXT_ENTHALPY)})+{carried}-SUM({enthalpies})))/Capacity/{self.count}"
+        stored = f"SUM({self._column(NEXT_ENTHALPY)})+{carried}-SUM({enthalpies})"
+        error = f"(Time_step/Volume*SUM({self._column(OUTSIDE)})-({stored}))/Capacity/{self.count}"
         define(
             "Energy_error",
             "Imbalance of the next step",

@@ -210,7 +210,8 @@ class Timeline:
             self._header("Latent heat (J/m³)", by_column("latent", "1")),
         )
         enthalpies = self.frame.now(self.first + self.count, self.first + 2 * self.count - 1)
-        return f"SUMPRODUCT({melted_share(temperatures, enthalpies, self.nodes.melting_point(layer), solid, latent)}*{weights})"
+        share = melted_share(temperatures, enthalpies, self.nodes.melting_point(layer), solid, latent)
+        return f"SUMPRODUCT({share}*{weights})"
 
     def _corner_places(self) -> dict[Corner, Area]:
         """On the Probes sheet: which of the Timeline's nodes each corner of a moving point is."""

@@ -1,0 +1,123 @@
+"""Numbers, units and names, as people type them."""
+
+import contextlib
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import gridmodel
+from gridmodel.sheet import catalogue, dimensions, names, numbers, units
+from gridmodel.sheet.changes import read_changes
+from tests.support.problems import MARSHMALLOW
+
+
+def si(label, value):
+    ((entry,),) = read_changes({label: value}, "here").values()
+    return entry.si
+
+
+@pytest.mark.parametrize(
+    "label, value, expected",
+    [
+        *(("Conductivity", f"2 {unit}", 2) for unit in ("W/mK", "W/m-K", "W m⁻¹ K⁻¹", "W/m/°C", "w/(m*k)", "W/m·K")),
+        ("Conductivity", "1 Btu/hr-ft-F", 1.730735),
+        ("Surface h", "1 Btu/(h·ft²·°F)", 5.678263),
+        ("film coefficient [W/m2K]", 25, 25),
+        ("Specific heat", "2 kJ/kg°C", 2000),
+        ("specific_heat:", "1 Btu/lb-F", 4186.8),
+        ("Density (lb/ft^3)", 1, 16.01846),
+        *(("Initial temperature", text, 20) for text in ("20 C", "68 F", "20 ºC", "20℃", "293.15 K", "68 deg F")),
+        ("Initial temperature", "−5 °C", -5),
+        ("Thermal diffusivity α", "1.4×10^-7 m²/s", 1.4e-7),
+        ("Density", "1\u00a0580 kg/m3", 1580),
+        ("Density", "1,580.5 kg/m3", 1580.5),
+        ("Length x", "2,5 cm", 0.025),
+        ("Length x", '1"', 0.0254),
+        ("End time", "0:05:00", 300),
+        ("Surface emissivity", "80 %", 0.8),
+    ],
+)
+def test_a_value_as_typed(label, value, expected):
+    assert si(label, value) == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    "label, value, phrase",
+    [
+        ("Specific heat", "2,000 J/(kg·K)", "2,000"),
+        ("Length x", 25, "no unit"),
+        ("Length x (mm)", "25 cm", "two units"),
+        ("Length x", "25-30 mm", "25"),
+        ("Conductivity", "1 W/m2K", "heat transfer coefficient"),
+        ("End time", "5:00", "5:00"),
+        ("Nodes", 10.5, "whole number"),
+        ("Initial temperature", "-300 °C", "absolute zero"),
+        ("Densty", "1 kg/m³", "Did you mean 'Density'"),
+        ("Length x", float("nan"), "not a usable number"),
+    ],
+)
+def test_a_value_that_is_refused(label, value, phrase):
+    with pytest.raises(gridmodel.InputError, match=phrase):
+        si(label, value)
+
+
+@pytest.mark.parametrize(
+    "dimension",
+    [d for d in dimensions.DIMENSIONS if d.si.text and d is not dimensions.TEMPERATURE],
+    ids=lambda d: d.name,
+)
+def test_the_built_in_factors_are_pints(dimension):
+    for unit in dimension.units:
+        assert unit.scale == pytest.approx(units.scale_by_pint(units.factors_of(unit.text), dimension), rel=1e-13)
+
+
+def test_no_two_parameters_share_a_name():
+    for parameter in catalogue.FIXED.values():
+        for word in (parameter.name, *parameter.synonyms):
+            assert names.read_label(word.upper().replace(" ", "_"))[0].name == parameter.name
+
+
+@pytest.mark.parametrize(
+    "row, slip",
+    [
+        ({"Density": "1.58 kg/m³"}, "1.58 g/cm³"),
+        ({"Specific heat": "2 J/(kg·K)"}, "2 kJ/(kg·K)"),
+        ({"Initial temperature": "20 K"}, "20 °C"),
+    ],
+)
+def test_an_implausible_value_warns_with_its_likely_slip(row, slip):
+    assert f"Did you mean {slip}?" in gridmodel.load(MARSHMALLOW | row).warnings[0]
+
+
+@given(
+    st.decimals("-1e9", "1e9", places=2),
+    st.sampled_from([(",", "."), (".", ","), (" ", ","), ("\u00a0", "."), ("", ",")]),
+)
+def test_any_spelling_of_a_number_gives_that_number(number, marks):
+    text = f"{number:,}".translate({ord(","): marks[0], ord("."): marks[1]})
+    assert numbers.read_number(f"{text} mm", None) == (float(number), "mm")
+
+
+@given(
+    st.sampled_from([("W", 1), ("kW", 1e3)]),
+    st.sampled_from([("m", 1), ("cm", 0.01), ("ft", 0.3048)]),
+    st.sampled_from([("K", 1), ("°C", 1), ("°F", 5 / 9)]),
+    st.sampled_from(["{}/({}·{})", "{}/{}-{}", "{}/{}/{}", "{} {}^-1 {}^-1", "{}/{} {}"]),
+)
+def test_any_spelling_of_a_unit_gives_its_factor(power, length, degree, pattern):
+    unit = units.read_unit(pattern.format(power[0], length[0], degree[0]), dimensions.CONDUCTIVITY)
+    assert unit.scale == pytest.approx(power[1] / length[1] / degree[1])
+
+
+@settings(max_examples=600)
+@given(
+    st.sampled_from(["Length x", "Conductivity", "End time", "Nodes", "Shape", "Initial temperature"])
+    | st.text(max_size=20),
+    st.text("0123456789.,eE+-−×^:/()·°%² mWKkgsCF", max_size=16) | st.text(max_size=12) | st.floats() | st.integers(),
+)
+def test_any_cell_gives_a_value_in_range_or_our_own_error(label, value):
+    with contextlib.suppress(gridmodel.InputError):
+        for entry in (entry for rows in read_changes({label: value}, "here").values() for entry in rows):
+            allowed = catalogue.parameter(entry.name).range
+            assert isinstance(entry.value, str) or allowed.low <= entry.si <= allowed.high

@@ -1,0 +1,14 @@
+"""Reference cases. `scheme` and `workbook` values come from a separate implementation, `outside` from the source."""
+
+import json
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+CASES = ROOT / "tests" / "data" / "cases"
+EXPECTED = json.loads((CASES / "expected.json").read_text("utf-8"))
+
+
+def look_up(data, dotted_key):
+    for key in dotted_key.split("."):
+        data = data[key]
+    return data

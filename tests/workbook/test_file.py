@@ -1,0 +1,138 @@
+"""The written file: valid for Excel, within its limits, and with the user's text kept as text."""
+
+import re
+import zipfile
+from pathlib import Path
+
+import openpyxl
+import pytest
+from openxml_audit import OpenXmlValidator
+
+import gridmodel
+from gridmodel.workbook import budget
+from gridmodel.workbook.address import Area
+from gridmodel.workbook.book import Book
+from gridmodel.workbook.reader import read_book
+from tests.support.books import Opened
+from tests.support.cases import CASES, ROOT
+from tests.support.problems import BUTTER, MARSHMALLOW, WALL, random_rows, solved
+
+SHIPPED = sorted([*ROOT.glob("workbooks/*.xls?"), *ROOT.glob("templates/*.xlsx")])
+# All are in Excel 2007 and in LibreOffice, but for ISFORMULA, which came in 2013.
+FUNCTIONS = """ABS AND ATAN ATAN2 AVERAGE BESSELJ COS COUNT COUNTA COUNTIF EXACT EXP IF IFERROR INDEX INT ISERROR
+    ISNUMBER LOG10 LOOKUP MATCH MAX MEDIAN MIN N NOT OR PI ROUND ROUNDUP SIGN SIN SMALL SQRT SUM SUMPRODUCT SUMXMY2
+    _xlfn.ISFORMULA"""
+
+
+def assert_excel_would_accept(path):
+    assert OpenXmlValidator().validate(path).errors == []
+    book = read_book(path)
+    for name in book.names:
+        assert re.fullmatch(r"[A-Za-z]\w+", name) and not re.fullmatch(r"(?i)[a-z]{1,3}\d+|r\d*c\d*", name)
+    shapes = {
+        re.sub(r"(?<=[A-Z$])\d+\b(?!\()", "1", cell[0])
+        for sheet in book.sheets.values()
+        for *_, cell in sheet.cells()
+        if cell[0]
+    }
+    for formula in shapes:
+        assert len(formula) < 8192 and all(len(text) <= 257 for text in re.findall(r'"[^"]*"', formula))
+        bare = re.sub(r'"[^"]*"', "", formula)
+        assert bare.count("(") == bare.count(")") and not re.search("[{} ]", bare)
+        assert set(re.findall(r"([\w.]+)\(", bare)) <= set(FUNCTIONS.split())
+        assert set(re.findall(r"\b[A-Z]\w*[a-z]\w*\b(?!!)", bare)) <= set(book.names)
+
+
+@pytest.mark.parametrize("path", SHIPPED, ids=lambda path: f"{path.parent.name}/{path.name}")
+def test_shipped_files_are_valid(path):
+    assert_excel_would_accept(path)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_random_files_are_valid(seed, tmp_path):
+    assert_excel_would_accept(gridmodel.export(solved(random_rows(seed, steady=seed > 5)), tmp_path / "model.xlsx"))
+
+
+@pytest.mark.parametrize(
+    "rows", [random_rows(3), random_rows(11), BUTTER | {"Elements": 5, "Time step": "4 s"}], ids=["a", "b", "stick"]
+)
+def test_stored_results_are_what_the_formulas_give(rows, tmp_path):
+    path = gridmodel.export(solved(rows), tmp_path / "model.xlsx")
+    stored, live = openpyxl.load_workbook(path, data_only=True), Opened(path)
+    for name, sheet in live.book.sheets.items():
+        for row, column, _ in (found for found in sheet.cells() if found[2][0]):
+            value = stored[name].cell(row + 1, column + 1).value
+            assert live.get(name, row, column) == pytest.approx("" if value is None else value, rel=1e-9, abs=1e-6), (
+                name,
+                row,
+                column,
+            )
+
+
+@pytest.mark.parametrize(
+    "text", ["=1+1", "+SUM(A1)", "-2", "@A1", "{=A1}", "<r>x</r>", "007", 'a"b', "http://example.com", "_x0041_"]
+)
+def test_the_users_text_stays_text(text, cli, tmp_path):
+    with (tmp_path / "p.csv").open("w", encoding="utf-8") as file:
+        quoted = text.replace('"', '""')
+        file.write(f'Parameter,Value,Notes,Scenario =B\nName,"{quoted}","{quoted}"\nProbe =p x,1 mm\nTarget at,=p\n')
+        file.writelines(
+            f"{name},{value}\n"
+            for name, value in (
+                WALL | {"Surface temperature": "9 °C", "Target temperature": "5 °C", "Nodes": 5}
+            ).items()
+        )
+    assert cli("run", "p.csv", "-o", "m.xlsx", "--csv", "h.csv", "--no-timeline").status == 0
+    book = openpyxl.load_workbook("m.xlsx")
+    for cell, wanted in (
+        (book["Summary"]["A1"], text),
+        (book["Inputs"]["B7"], text),
+        (book["Inputs"]["J7"], text),
+        (book["Scenarios"]["A5"], "=B"),
+    ):
+        assert (cell.value, cell.data_type) == (wanted, "s")
+    assert not re.search(r"(^|,)\"?[=+@]", (tmp_path / "h.csv").read_text("utf-8-sig"), re.MULTILINE)
+    assert cli("verify", "m.xlsx").status == 0
+
+
+def test_the_three_rectangles_match_and_their_gaps_are_empty(tmp_path):
+    book = read_book(gridmodel.export(solved(MARSHMALLOW), tmp_path / "model.xlsx", timeline=False))
+    present, future, start = (
+        [book.sheets[area.sheet].get(*place) for place in area.cells()]
+        for area in map(book.names.get, ("Present", "Future", "Start"))
+    )
+    assert sum(cell is not None for cell in present) == 11 * 11 * 15 + 3
+    for value, following, first in zip(present, future, start, strict=True):
+        assert (value, following, first) == (None, None, None) or (not value[0] and following[0] and first[0])
+
+
+def test_the_macro_project_has_a_module_for_each_sheet():
+    with zipfile.ZipFile(ROOT / "workbooks" / "marshmallow.xlsm") as file:
+        sheets = {
+            re.search(rb'codeName="(\w+)"', file.read(name))[1]
+            for name in file.namelist()
+            if re.search(r"sheet\d+.xml$", name)
+        }
+        assert set(re.findall(rb"Document=(\w+)/", file.read("xl/vbaProject.bin"))) == sheets | {b"ThisWorkbook"}
+
+
+@pytest.mark.parametrize("name", ["dx1", "T0", "R", "rho1", "Tin1", "RC", "a b", "steps"])
+def test_names_that_excel_rejects_cannot_be_defined(name):
+    with pytest.raises(ValueError):
+        Book(names={"Steps": Area("A", 0, 0)}).define(name, Area("A", 0, 0))
+
+
+def test_a_model_too_large_still_answers_and_says_what_would_fit(cli):
+    finished = cli(
+        "run", CASES / "marshmallow.csv", "--set", "Nodes=121", "--set", "Time step=0.05 s", "-o", "m.xlsx", "--json"
+    )
+    nodes = int(re.search(r"would fit with Nodes x = (\d+)", finished.json["warnings"][0])[1])
+    assert finished.status == 0 and 1.2e6 < 2 * nodes**3 <= 2.1e6
+    assert "Planes" not in read_book(Path("m.xlsx")).sheets
+    assert cli("verify", "m.xlsx").status == 0
+
+
+def test_advice_for_a_timeline_that_is_left_out_is_sound():
+    rows = WALL | {"Nodes x": 201, "Time step": "0.1 s", "X min temperature": "90 °C", "Target temperature": "50 °C"}
+    advice = dict(re.findall(r"(Nodes x|Time step) = ([\d.]+(?: s)?)", budget.timeline_advice(solved(rows))))
+    assert budget.timeline_steps(solved(rows), None) == 0 < budget.timeline_steps(solved(rows, advice), None)
