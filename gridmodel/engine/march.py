@@ -1,6 +1,5 @@
 """The explicit step, in plain numpy. This is the definition that the faster paths are tested against."""
 
-import sys
 from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -9,7 +8,7 @@ import numpy as np
 
 from gridmodel.engine.history import History
 from gridmodel.engine.stopping import Alarm
-from gridmodel.engine.work import COMPILING_PAYS, numpy_seconds, steps_between_pauses
+from gridmodel.engine.work import NumpyClock, compiling_pays, steps_between_pauses
 from gridmodel.grid.balance import Balance
 from gridmodel.grid.enthalpy import Enthalpy
 from gridmodel.grid.gauges import MELTED, Gauges
@@ -70,7 +69,12 @@ class March:
             self.step += steps
             self.heat_in += heat_in
             self.heat_moved += heat_moved
-            return
+        else:
+            with NumpyClock.running():
+                self._advance_in_numpy(until, alarms)
+
+    def _advance_in_numpy(self, until: int, alarms: Sequence[Alarm]) -> None:
+        history = self._history
         while self.step < until:
             self.take_step()
             if history.wants(self.step):
@@ -110,9 +114,8 @@ class March:
         self.heat_moved += self.time_step * float(np.abs(together).sum())
 
     def _compiling_pays(self) -> bool:
-        loaded = "gridmodel.engine.kernel" in sys.modules
-        long = numpy_seconds(self.grid.size, max(2 * self.step, self.known_steps)) > COMPILING_PAYS
-        return loaded or long or self.grid.size > _MOST_NODES_FOR_NUMPY
+        nodes = self.grid.size
+        return nodes > _MOST_NODES_FOR_NUMPY or compiling_pays(nodes, self.known_steps - self.step)
 
     @cached_property
     def _balance(self) -> Balance:

@@ -7,10 +7,11 @@ import numpy as np
 
 from gridmodel.engine.discrepancy import discrepancy
 from gridmodel.engine.fixed import fixed, run_fixed
+from gridmodel.engine.modes import obstacle
 from gridmodel.engine.result import Result, answer_time
 from gridmodel.engine.stopping import Stop
-from gridmodel.engine.work import work_per_step
-from gridmodel.grid.grid import check_size
+from gridmodel.engine.work import check_work, work_per_step
+from gridmodel.grid.grid import Grid, check_size
 from gridmodel.grid.stability import UnstableStepError, fewest_cells, finest_stable, stability_limit
 from gridmodel.problem.problem import Problem
 from gridmodel.problem.table import highest, lowest
@@ -19,12 +20,15 @@ from gridmodel.problem.table import highest, lowest
 _GRID_ERROR, _STEP_ERROR = 0.0027, 0.001
 _STEPS_TO_TARGET, _STEPS_TO_END = 800, 100
 _MOST_TRIAL_WORK, _MOST_TRIAL_NODES = 2e9, 400_000
-_CLASSIC_ELEMENTS = 40  # a stick with no film has no limit to converge to
+# A stick converges too slowly and unevenly for trials to judge its elements, and with no film it does not converge.
+_ELEMENTS_WITH_FILM, _ELEMENTS_WITHOUT = 160, 40
 _ROUND = (6.0, 5.0, 4.0, 3.0, 2.5, 2.0, 1.5, 1.0)
 
 
 def resolved(problem: Problem) -> Problem:
     """The problem with its grid and step, and a warning if they could not be made as accurate as promised."""
+    if _is_large_march(problem):
+        return _rehearsed(problem)
     if None not in problem.cells and (problem.steady or problem.time_step):
         return problem
     cells, step, error = _Search(problem).run()
@@ -46,6 +50,25 @@ def resolved(problem: Problem) -> Problem:
     return replace(fixed(problem, cells, step), warnings=(*problem.warnings, *warnings))
 
 
+def _is_large_march(problem: Problem) -> bool:
+    if None in problem.cells or problem.steady or problem.stick or problem.stop.target is None:
+        return False
+    grid = Grid(problem, problem.grid_cells)
+    return grid.size > _MOST_TRIAL_NODES and obstacle(grid) is not None
+
+
+def _rehearsed(problem: Problem) -> Problem:
+    """Too costly to try in full. A coarse run tells how long it will be, and so whether it is within the limit."""
+    cells = problem.grid_cells
+    coarse = tuple(map(min, cells, _first_cells(replace(problem, cells=(None,) * len(cells)))))
+    rehearsal = replace(problem, cells=coarse, time_step=None)
+    time = run_fixed(resolved(rehearsal)).time
+    most = min(_longest_step(problem), stability_limit(problem, cells).step / 2, (time or math.inf) / _STEPS_TO_TARGET)
+    step = problem.time_step or round_step(most, problem.stop.end_time)
+    check_work(problem, Grid(problem, cells).size, (time or 0.0) / step)
+    return fixed(problem, cells, step)
+
+
 def round_step(most: float, end_time: float | None) -> float:
     """A round number, not much below `most`, that divides the end time."""
     power = math.floor(math.log10(most))
@@ -62,8 +85,8 @@ class _Search:
         self.problem, self.cells = problem, _first_cells(problem)
         check_size(problem, self.cells)
         self.most_step = _longest_step(problem)
-        layers, has_film = len(problem.layers), not problem.stick or problem.stick.film_thickness is not None
-        free = [number for number, count in enumerate(problem.cells) if count is None and has_film]
+        layers = len(problem.layers)
+        free = [number for number, count in enumerate(problem.cells) if count is None and not problem.stick]
         # Counts that are refined together: many layers are tried as one.
         stacked = [number for number in free if number < layers and layers > 4]
         self.groups = [group for group in (stacked, *([number] for number in free if number not in stacked)) if group]
@@ -137,7 +160,7 @@ class _Search:
 
 def _first_cells(problem: Problem) -> tuple[int, ...]:
     if problem.stick:
-        return (problem.cells[0] or (20 if problem.stick.film_thickness else _CLASSIC_ELEMENTS),)
+        return (problem.cells[0] or (_ELEMENTS_WITH_FILM if problem.stick.film_thickness else _ELEMENTS_WITHOUT),)
     count = 8 if len(problem.axes) == 1 else 4
     # Layers share the cells by how long heat takes to cross them, so that a thin metal skin gets just one.
     depths = [

@@ -1,7 +1,6 @@
 """The melting stick: elements take up heat, leave once melted, and the rest close up."""
 
 import functools
-import sys
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -10,7 +9,7 @@ import numpy as np
 from gridmodel.engine.history import History, kept_steps
 from gridmodel.engine.result import Details, Result
 from gridmodel.engine.stopping import Stop, last_step, steps_to
-from gridmodel.engine.work import COMPILING_PAYS, check_work, likely_duration, numpy_seconds
+from gridmodel.engine.work import NumpyClock, check_work, compiling_pays, likely_duration
 from gridmodel.grid.grid import check_size
 from gridmodel.grid.stability import check_stable
 from gridmodel.problem.problem import Problem
@@ -103,9 +102,9 @@ class StickMarch:
         self.totals = np.zeros(3)  # as `advance` returns them
 
     def advance(self, steps: int) -> None:
-        long = numpy_seconds(self.constants.elements, 2 * self.step) > COMPILING_PAYS
-        stepper = _compiled_advance() if long or "gridmodel.engine.kernel" in sys.modules else advance
-        self.enthalpies, taken, *totals = stepper(self.constants, self.enthalpies, steps)
+        stepper = _compiled_advance() if compiling_pays(self.constants.elements, steps) else advance
+        with NumpyClock.running():
+            self.enthalpies, taken, *totals = stepper(self.constants, self.enthalpies, steps)
         self.step += taken
         self.totals += totals
 

@@ -1,6 +1,10 @@
 """Rough costs, to choose a method and to refuse a run that would not end in reasonable time."""
 
+import contextlib
 import math
+import sys
+import time
+from collections.abc import Iterator
 
 from gridmodel.errors import InputError
 from gridmodel.grid.grid import Grid
@@ -8,7 +12,25 @@ from gridmodel.problem.problem import Problem
 from gridmodel.problem.table import highest, lowest
 
 MOST_WORK = 2e12  # node updates
-COMPILING_PAYS = 1.5  # seconds of numpy stepping, against the time to import numba
+_COMPILING_PAYS = 1.5  # seconds of numpy stepping, against the time to import numba
+
+
+class NumpyClock:
+    """The time spent stepping in numpy so far. Many short trials repay compiling as one long run does."""
+
+    seconds = 0.0
+
+    @classmethod
+    @contextlib.contextmanager
+    def running(cls) -> Iterator[None]:
+        start = time.perf_counter()
+        yield
+        cls.seconds += time.perf_counter() - start
+
+
+def compiling_pays(nodes: int, steps_ahead: int) -> bool:
+    is_loaded = "gridmodel.engine.kernel" in sys.modules
+    return is_loaded or NumpyClock.seconds + numpy_seconds(nodes, steps_ahead) > _COMPILING_PAYS
 
 
 def numpy_seconds(nodes: int, steps: int) -> float:

@@ -177,7 +177,7 @@ def _against_exact(result: Result) -> list[str]:
 def _grid(result: Result) -> str:
     problem = result.problem
     grid = f"{' × '.join(map(str, result.nodes.values()))} {'elements' if problem.stick else 'nodes'}"
-    balance = f"energy balance closes to {abs(result.energy_error):.0e}"
+    balance = f"energy balance closes to {max(abs(result.energy_error), 1e-16):.0e}"
     if problem.steady:
         return f"{grid}; {balance}."
     entry = problem.entry("Time step")

@@ -45,7 +45,7 @@ _ENTHALPY = (
     "until all its latent heat is in."
 )
 _LEGEND = (
-    ("input", "An input. Change it."),
+    ("sample of input", "An input. Change it."),
     ("working", "A formula: a working."),
     ("output", "A formula: an answer."),
     ("engine", "A value from the engine. It does not follow an edit."),

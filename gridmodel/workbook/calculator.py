@@ -6,7 +6,7 @@ from typing import Any
 
 import formualizer
 
-from gridmodel.workbook.address import Area
+from gridmodel.workbook.address import MOST_ROWS, Area
 from gridmodel.workbook.book import Book, Sheet, Value
 
 # Text in quotes, to be passed over, or a name. Every name has a small letter, and no cell or function has.
@@ -61,8 +61,9 @@ class Calculator:
         formulas: list[tuple[int, int, list[str]]] = []
         # The calculator copies a sheet each time that it grows, so it is given its full size at once.
         width = max((max(cells, default=0) for cells in sheet.rows.values()), default=0)
-        for value in (0.0, None):
-            self._engine.set_value(sheet.name, max(sheet.rows, default=0) + 1, width + 1, value)
+        if (beyond := max(sheet.rows, default=0) + 2) <= MOST_ROWS:
+            for value in (0.0, None):
+                self._engine.set_value(sheet.name, beyond, width + 1, value)
         for row, cells in sheet.rows.items():
             texts = {
                 c: text for c, (text, value, _) in cells.items() if text and not (only_unknown and value is not None)

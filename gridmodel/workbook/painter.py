@@ -71,8 +71,8 @@ class Painter:
             sheet.put(TOP - 1, block.left, heading, "header")
             sheet.widths[block.left, block.left], sheet.heights[TOP - 1] = 17, 32
             return
-        across = f", with {self.grid.first.name} in {unit.text} across" if area.width > 6 else ""
-        sheet.put(TOP - 2, block.left, heading + across * (len(heading) < 20), "heading")
+        is_first = block.left == LEFT and area.width > 3
+        sheet.put(TOP - 2, block.left, heading + f", {self.grid.first.name} ({unit.text}) →" * is_first, "heading")
         sheet.widths[area.left, area.right] = max(width, 26 / area.width)
         sheet.widths[area.right + 1, area.right + 1] = 2.5
         positions = (from_si(self.nodes.ref("position", i, fills=True), unit) for i in range(area.width))

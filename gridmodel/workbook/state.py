@@ -55,7 +55,7 @@ class State:
             "Present was begun with these inputs",
             "",
             "its fingerprint is theirs",
-            f"IFERROR({self.fingerprint}=Fingerprint,FALSE)",
+            f"IFERROR(ABS({self.fingerprint}-Fingerprint)<=1E-11*(1+ABS(Fingerprint)),FALSE)",
         )
         define(
             "Present_plain",

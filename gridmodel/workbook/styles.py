@@ -62,7 +62,7 @@ STYLES: dict[str, dict[str, Any]] = {
     "engine": {**_RULED, **_ENGINE, "align": "right"},
     "coordinate": {"font_color": GREY, "bg_color": "#F2F2F2", "num_format": "0.0##", "align": "right", "shrink": True},
     "helper": {"font_color": GREY, "align": "right", "valign": "top"},
-    "state": {"border": 1, "border_color": LINE, "align": "right", "shrink": True},
+    "state": {"border": 1, "border_color": LINE, "align": "right", "shrink": True, "valign": "top"},
     "enthalpy": {"num_format": "0.00E+00", "align": "right", "shrink": True},
     "term": {**_RULED, "num_format": "0.00000;-0.00000;0", "align": "right"},
     "node": _NODE,
@@ -77,6 +77,7 @@ STYLES: dict[str, dict[str, Any]] = {
     "caution": {"bg_color": "#FFEB9C", "font_color": "#7F4F00"},
 }
 STYLES |= {f"{name} to 2 places": STYLES[name] | {"num_format": "0.00"} for name in ("output", "working", "engine")}
+STYLES["sample of input"] = STYLES["input"]
 STYLES["left header"] = STYLES["header"] | {"align": "left", "indent": 1}
 STYLES["first header"] = STYLES["header"] | {"align": "left"}
 # These show a value to about five figures, whatever its size.

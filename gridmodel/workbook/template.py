@@ -127,6 +127,8 @@ def _typed(text: str | None) -> Value:
 def _write_row(sheet: Sheet, number: int, row: Row, scenarios: list[str], problem: Problem) -> None:
     parameter = catalogue.parameter(row["Parameter"])
     dimension, at = parameter.dimension, parameter.table_of
+    note = row.get("Notes") or ""
+    note = note if " " in note else f"{note} {parameter.help}".strip()  # a bare "Given." or "Assumed." says too little
     unit = row.get("Unit") or (problem.units[dimension.name].text if dimension else "")
     sheet.fill(
         number,
@@ -138,7 +140,7 @@ def _write_row(sheet: Sheet, number: int, row: Row, scenarios: list[str], proble
             (None, _typed(row.get("At")), "optional input" if at else "label"),
             (None, row.get("At unit") or None, "input unit" if at else "label"),
             *((None, _typed(row.get(scenario)), "optional input") for scenario in scenarios),
-            (None, row.get("Notes") or parameter.help, "remark"),
+            (None, note, "remark"),
         ],
     )
     choices = (

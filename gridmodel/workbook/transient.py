@@ -110,6 +110,7 @@ class TransientBook:
             found = result.crossing_time if is_target else result.threshold_times[watch.reading]
             label = "Time to target, interpolated" if is_target else f"{watch.label} met at"
             live = self._last(timeline.watch_times[index]) if timeline else None
+            live = live and f'IF(AND(Timeline_done,NOT(ISNUMBER({live}))),"never",{live})'
             figures.append(
                 Figure(
                     label,

@@ -86,9 +86,7 @@ def measure():
     times, answers = side_by_side(5, devito=with_devito(), march=lambda: ours("march"))
     for more_times, more_answers in (
         side_by_side(10, auto=lambda: ours("auto")),
-        side_by_side(1, py_pde=with_py_pde(), numpy=lambda: plain_numpy((NODES,) * 3, fourier)[1])
-        if "QUICK" not in os.environ
-        else ({}, {}),
+        side_by_side(1, py_pde=with_py_pde(), numpy=lambda: plain_numpy((NODES,) * 3, fourier)[1]),
     ):
         times, answers = times | more_times, answers | more_answers
     for name, seconds in times.items():

@@ -1,6 +1,7 @@
 import pytest
 
 from tests.support.cases import CASES, EXPECTED, look_up
+from tests.support.close import is_close
 from tests.support.published import BENCHMARKS, ours
 
 
@@ -13,7 +14,7 @@ def test_case(name, cli):
     for phrase in expected.get("warns", []):
         assert phrase in " ".join(finished.json["warnings"]).lower()
     for key, value in expected.get("scheme", {}).items():
-        assert look_up(finished.json, key) == pytest.approx(value, rel=1e-8, abs=1e-8), key
+        assert is_close(look_up(finished.json, key), value, 1e-8, 1e-8), key
     for key, outside in expected.get("outside", {}).items():
         assert look_up(finished.json, key) == pytest.approx(outside["value"], abs=outside["within"]), key
 

@@ -40,13 +40,13 @@ def centre(shape, face, cells, step):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_second_order_in_space(shape, face):
     """Against the series where there is one; otherwise from the changes between grids."""
-    counts = (8, 16, 32) if face == "radiating" and shape == "block" else (8, 16, 32, 64)
+    counts = (20, 40, 80) if shape == "block" else (32, 64, 128, 256)
     # One step for all grids leaves its own error out of their differences.
-    results = [centre(shape, face, cells, 0.1 * (64 / counts[-1]) ** 2) for cells in counts]
+    results = [centre(shape, face, cells, 0.125 * (64 / counts[-1]) ** 2) for cells in counts]
     values = [result.temperatures["centre"] for result in results]
     assert slope([1 / cells for cells in counts[1:]], np.diff(values)) == pytest.approx(2, abs=0.15)
     if exact := exact_answer(results[-1].problem, 800.0, False):
-        fine = [centre(shape, face, cells, 1e-4).temperatures["centre"] for cells in counts]
+        fine = [centre(shape, face, cells, 1e-6).temperatures["centre"] for cells in counts]
         assert slope([1 / cells for cells in counts], np.array(fine) - exact.temperatures["centre"]) == pytest.approx(
             2, abs=0.15
         )

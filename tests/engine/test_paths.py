@@ -14,6 +14,7 @@ from hypothesis.strategies import integers
 import gridmodel
 from gridmodel.engine.march import March
 from tests.support.cases import ROOT
+from tests.support.close import is_close
 from tests.support.problems import MARSHMALLOW, WALL, convective, random_rows, solved
 
 seeds = integers(0, 10**6)
@@ -29,7 +30,7 @@ def assert_same(first, second):
     tolerance = 1e-9 * max(np.ptp(first.problem.named_temperatures), 1)
     np.testing.assert_allclose(first.details.field, second.details.field, rtol=0, atol=tolerance)
     np.testing.assert_allclose(first.history, second.history, rtol=0, atol=tolerance)
-    assert first.threshold_times == pytest.approx(second.threshold_times, rel=1e-7)
+    assert all(is_close(time, second.threshold_times[name], 1e-7) for name, time in first.threshold_times.items())
     assert first.heat_flows == pytest.approx(second.heat_flows, rel=1e-7, abs=1e-6)
     assert abs(first.energy_error) < 1e-9 and abs(second.energy_error) < 1e-9
 
@@ -81,15 +82,16 @@ def test_the_first_crossing_is_found_when_the_reading_comes_back(method):
     # A hot band warms the probe past the target, and then everything cools to 0 °C.
     band = [("19 mm", "0 °C"), ("20 mm", "100 °C"), ("30 mm", "100 °C"), ("31 mm", "0 °C")]
     rows = WALL | {"Initial temperature": band, "Surface temperature": "0 °C", "Nodes": 101, "Time step": "0.5 s"}
-    rows |= {"Probe a x": "45 mm", "Target at": "a"}
-    peak = solved(rows, {"End time": "256 s", "Target at": None}, method="march").history.set_index("step")["a"]
-    level = peak.max() - 0.01
-    result = solved(rows, {"Target temperature": f"{level} °C"}, method=method)
-    assert result.steps in (peak[peak >= level].index[0], peak[peak >= level].index[0] - 1)
-    assert (
-        peak.idxmax() < 512
-        and solved(rows, {"Target temperature": f"{level + 0.02} °C"}, method=method).stop == "not reached"
+    rows |= {"Probe a x": "45 mm"}
+    # At the stability limit the reading also zigzags from step to step.
+    seen = np.array(
+        [state.present[0, 45, 0] for state in gridmodel.march(gridmodel.load(rows | {"End time": "500 s"}))]
     )
+    for level in (seen.max() - 0.001, seen.max() - 1):
+        result = solved(rows, {"Target temperature": f"{level} °C", "Target at": "a"}, method=method)
+        assert result.steps == np.argmax(seen >= level) and seen[-1] < level
+    missed = solved(rows, {"Target temperature": f"{seen.max() + 0.001} °C", "Target at": "a"}, method=method)
+    assert missed.stop == "not reached"
 
 
 def test_a_body_with_flux_alone_warms_at_the_rate_that_its_heat_capacity_gives():

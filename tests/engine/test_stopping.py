@@ -86,6 +86,9 @@ def test_radiation_is_checked_again_as_the_body_heats():
 def test_a_run_that_would_not_end_is_refused():
     with pytest.raises(gridmodel.InputError, match="node updates"):
         solved(GRID, RADIATING, {"End time": "1e13 s"})
+    fine = {"Nodes x": 300, "Nodes y": 300, "Nodes z": 300, "Time step": "0.001 s", "Surface temperature": None}
+    with pytest.raises(gridmodel.InputError, match="node updates"):
+        solved(MARSHMALLOW, RADIATING, fine, {"Surface ambient temperature": "200 °C"})
 
 
 def test_a_plate_too_cool_does_not_melt_the_stick():

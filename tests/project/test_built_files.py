@@ -6,6 +6,7 @@ from pyopenvba import ExcelFile
 from docs import build
 from gridmodel.workbook.reader import read_book
 from tests.support.cases import ROOT
+from tests.support.close import is_close
 
 
 def test_nothing_else_is_shipped():
@@ -27,7 +28,7 @@ def test_spreadsheet(name, tmp_path):
         before = {(row, column): cell for row, column, cell in old.sheets[title].cells()}
         for row, column, cell in sheet.cells():
             other = before.pop((row, column))
-            assert cell == other or cell == pytest.approx(other, rel=1e-9, abs=1e-9), (title, row, column)
+            assert cell[0] == other[0] and is_close(cell[1], other[1]), (title, row, column)
         assert not before
 
 

@@ -70,10 +70,9 @@ def test_files_saved_by_a_spreadsheet(suffix, kind, office, tmp_path):
 
 
 def test_xlsb(tmp_path):
-    writer = XlsbWriter(str(tmp_path / "p.xlsb"))
-    writer.add_sheet("Sheet")
-    writer.write_sheet([[*row, *[""] * (3 - len(row))] for row in ROWS])
-    writer.save()
+    with XlsbWriter(str(tmp_path / "p.xlsb")) as writer:
+        writer.add_sheet("Sheet")
+        writer.write_sheet([[*row, *[""] * (3 - len(row))] for row in ROWS])
     assert is_the_marshmallow(tmp_path / "p.xlsb")
 
 

@@ -157,7 +157,9 @@ def test_shared_formulas_and_other_spellings_are_honest(path, tmp_path):
 
 def test_a_fault_in_the_exporter_itself_is_caught_by_recalculating(monkeypatch, tmp_path):
     monkeypatch.setattr("gridmodel.workbook.formulas.Formulas._pair", lambda self, node, dim: (5 - 2 * dim,) * 2)
-    assert "where the engine has" in str(verify(gridmodel.export(solved(SMALL), tmp_path / "model.xlsx")).findings[0])
+    assert "where the engine has" in str(
+        verify(gridmodel.export(solved(SMALL), tmp_path / "model.xlsx", timeline=False)).findings[0]
+    )
 
 
 @pytest.mark.parametrize("other", [CASES / "pot.csv", ROOT / "templates" / "pot.xlsx", "absent.xlsx"])

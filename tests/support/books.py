@@ -17,9 +17,12 @@ class Opened(Calculator):
     def row_of(self, parameter, sheet="Inputs"):
         return min(row for row, cells in self.book.sheets[sheet].rows.items() if cells.get(0, (0, 0))[1] == parameter)
 
-    def edit(self, values, column=1, down=0):
+    def type_in(self, parameter, value, column=1, down=0):
+        self.write(Area("Inputs", self.row_of(parameter) + down, column), [[value]])
+
+    def edit(self, values, column=1):
         for parameter, value in values.items():
-            self.write(Area("Inputs", self.row_of(parameter) + down, column), [[value]])
+            self.type_in(parameter, value, column)
         self.calculate()
 
     def follows(self, parameter):

@@ -15,6 +15,7 @@ from gridmodel.workbook.book import Book
 from gridmodel.workbook.reader import read_book
 from tests.support.books import Opened
 from tests.support.cases import CASES, ROOT
+from tests.support.close import is_close
 from tests.support.problems import BUTTER, MARSHMALLOW, WALL, random_rows, solved
 
 SHIPPED = sorted([*ROOT.glob("workbooks/*.xls?"), *ROOT.glob("templates/*.xlsx")])
@@ -62,7 +63,7 @@ def test_stored_results_are_what_the_formulas_give(rows, tmp_path):
     for name, sheet in live.book.sheets.items():
         for row, column, _ in (found for found in sheet.cells() if found[2][0]):
             value = stored[name].cell(row + 1, column + 1).value
-            assert live.get(name, row, column) == pytest.approx("" if value is None else value, rel=1e-9, abs=1e-6), (
+            assert is_close(live.get(name, row, column), "" if value is None else value, absolute=1e-6), (
                 name,
                 row,
                 column,

@@ -52,15 +52,16 @@ def test_every_number_on_inputs_is_live(tmp_path, seed):
         if is_followed and not re.match("Probe a [xyzr]$|Inner", entry.name):
             grows = re.search("ength|adius|thickness|ensity|specific|Specific|resistance", entry.name)
             value *= chance.uniform(1, 1.05) if grows else chance.uniform(0.9, 1)  # so that it stays stable
-            book.edit({entry.name: value}, down=down)
+            book.type_in(entry.name, value, down=down)
             if at is not None:
                 at += chance.uniform(0, 3)
-                book.edit({entry.name: at}, column=3, down=down)
+                book.type_in(entry.name, at, column=3, down=down)
         text = value if isinstance(value, str) else f"{value!r} {entry.unit.text}"
         changed[entry.name] = (
             text if at is None else [*changed.get(entry.name, []), (f"{at!r} {entry.at_unit.text}", text)]
         )
     wanted = solved(changed)
+    book.calculate()
     book.paste("Start")
     book.step(1000)
     assert book["Inputs_usable"] is True and book["Steps"] == book["Timeline_steps"] == wanted.steps
@@ -101,7 +102,7 @@ def test_the_pots_coefficients(tmp_path):
     ],
 )
 def test_the_exact_sheets_eigenvalues_follow_an_edit(body, h, tmp_path):
-    rows = WALL | body | {"Target temperature": "50 °C", "Nodes": 5, "Time step": "1 s"}
+    rows = WALL | body | {"Target temperature": "50 °C", "Nodes": 5, "Time step": "0.5 s"}
     book = opened(solved(rows, convective("Surface", 1.5 * h, 100)), tmp_path, timeline=False)
     book.edit({"Surface heat transfer coefficient": h})
     wanted = solved(rows, convective("Surface", h, 100))

@@ -123,7 +123,9 @@ def test_the_column_converges_from_blank_and_its_checks_can_fail(office):
         "FAIL"
     ] * 3
     office.put("Reset", 0)
-    office.recalculate()
+    for _ in range(5):  # F9, as the sheet says. It must never claim to have converged when it has not.
+        office.recalculate()
+        assert not office["Converged"] or office["Centre"] == pytest.approx(188.855824658, abs=1e-3)
     assert office["Centre"] == pytest.approx(188.855824658, abs=1e-5)
 
 
