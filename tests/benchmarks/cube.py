@@ -3,6 +3,7 @@
 import math
 import os
 
+import numba
 import numpy as np
 
 import gridmodel
@@ -11,6 +12,7 @@ from tests.support.problems import MARSHMALLOW
 
 NODES, STEP, STEPS, CENTRE = 101, 0.08203125, 4837, 67.5037758
 LENGTH, DIFFUSIVITY, INITIAL, SURFACE = 0.025, 0.08 / (350 * 2000), 20.0, 82.5
+FOURIER = DIFFUSIVITY * STEP / (LENGTH / (NODES - 1)) ** 2
 
 
 def cube(nodes, step):
@@ -35,6 +37,26 @@ def plain_numpy(shape, fourier, target=67.5):
     return steps, t[centre]
 
 
+@numba.njit(parallel=True, fastmath=True)
+def bare_step(t, future):
+    for k in numba.prange(1, len(t) - 1):
+        for j in range(1, t.shape[1] - 1):
+            for i in range(t.shape[2] - 2):
+                across = t[k, j - 1, i + 1] + t[k, j + 1, i + 1] + t[k - 1, j, i + 1] + t[k + 1, j, i + 1]
+                future[k, j, i + 1] = (1 - 6 * FOURIER) * t[k, j, i + 1] + FOURIER * (
+                    t[k, j, i] + t[k, j, i + 2] + across
+                )
+
+
+def bare_stencil():
+    """The march with no faces, readings or energy balance, to show what those cost."""
+    t, future = start((NODES,) * 3), start((NODES,) * 3)
+    for _ in range(STEPS):
+        bare_step(t, future)
+        t, future = future, t
+    return t[(NODES // 2,) * 3]
+
+
 def with_devito():
     os.environ.setdefault("DEVITO_LANGUAGE", "openmp")
     os.environ.setdefault("DEVITO_LOGGING", "ERROR")
@@ -45,8 +67,7 @@ def with_devito():
     t = devito.TimeFunction(name="t", grid=grid, space_order=2)
     # The default stencil weights are rounded to nine digits, so the step is written out.
     around = sum(t.subs(axis, axis + side * axis.spacing) for axis in grid.dimensions for side in (-1, 1))
-    fourier = DIFFUSIVITY * STEP / (LENGTH / (NODES - 1)) ** 2
-    operator = devito.Operator(devito.Eq(t.forward, t + fourier * (around - 6 * t), subdomain=grid.interior))
+    operator = devito.Operator(devito.Eq(t.forward, t + FOURIER * (around - 6 * t), subdomain=grid.interior))
 
     def run():
         t.data[:] = start(grid.shape)
@@ -82,11 +103,10 @@ def measure():
         assert result.steps == STEPS
         return result.temperatures["centre"]
 
-    fourier = [DIFFUSIVITY * STEP / (LENGTH / (NODES - 1)) ** 2] * 3
-    times, answers = side_by_side(5, devito=with_devito(), march=lambda: ours("march"))
+    times, answers = side_by_side(5, devito=with_devito(), march=lambda: ours("march"), bare_stencil=bare_stencil)
     for more_times, more_answers in (
         side_by_side(10, auto=lambda: ours("auto")),
-        side_by_side(1, py_pde=with_py_pde(), numpy=lambda: plain_numpy((NODES,) * 3, fourier)[1]),
+        side_by_side(1, py_pde=with_py_pde(), numpy=lambda: plain_numpy((NODES,) * 3, [FOURIER] * 3)[1]),
     ):
         times, answers = times | more_times, answers | more_answers
     for name, seconds in times.items():
