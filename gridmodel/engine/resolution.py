@@ -18,7 +18,7 @@ from gridmodel.problem.table import highest, lowest
 
 # Shares of the 0.5 % that is promised. The rest is for stopping at a whole step.
 _GRID_ERROR, _STEP_ERROR = 0.0027, 0.001
-_STEPS_TO_TARGET, _STEPS_TO_END = 800, 100
+_STEPS_TO_TARGET, _STEPS_TO_END, _MANY_STEPS = 800, 100, 20_000
 _MOST_TRIAL_WORK, _MOST_TRIAL_NODES = 2e9, 400_000
 # A stick converges too slowly and unevenly for trials to judge its elements, and with no film it does not converge.
 _ELEMENTS_WITH_FILM, _ELEMENTS_WITHOUT = 160, 40
@@ -84,7 +84,7 @@ class _Search:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.cells = problem, _first_cells(problem)
         check_size(problem, self.cells)
-        self.most_step = _longest_step(problem)
+        self.most_step, self.step_matters = _longest_step(problem), True
         layers = len(problem.layers)
         free = [number for number, count in enumerate(problem.cells) if count is None and not problem.stick]
         # Counts that are refined together: many layers are tried as one.
@@ -117,6 +117,11 @@ class _Search:
             min(self.most_step, stability_limit(self.problem, self.cells).step / 2), self.problem.stop.end_time
         )
 
+    def _stable(self, cells: tuple[int, ...], step: float | None) -> float | None:
+        if step is None or step <= (most := 0.9 * stability_limit(self.problem, cells).step):
+            return step
+        return round_step(most, self.problem.stop.end_time)
+
     def _trial(self, cells: tuple[int, ...], step: float | None) -> Result:
         return run_fixed(fixed(self.problem, cells, step))
 
@@ -136,13 +141,17 @@ class _Search:
 
     def _refine(self, base: Result, step: float | None) -> tuple[float, bool]:
         """Estimate the errors by Richardson's rule, and refine what causes too much."""
-        fine_step = step and step / 4
-        reference = self._trial(self.cells, fine_step) if step else base
-        step_error = float(discrepancy(base, reference).max()) * 4 / 3 if step else 0.0
+        fine_step = step / 4 if step and self.step_matters else step
+        reference = base if fine_step == step else self._trial(self.cells, fine_step)
+        step_error = 0.0 if fine_step == step else float(discrepancy(base, reference).max()) * 4 / 3
+        # Where stability has made the step tiny, as a thin metal layer does, its error is lost beside the grid's.
+        self.step_matters = step_error > _STEP_ERROR / 20 or (base.steps or 0) < _MANY_STEPS
         # A melt front converges at first order only.
         factor = 2 if self.problem.melts else 4 / 3
         doubled = [tuple(n * (1 + (i in group)) for i, n in enumerate(self.cells)) for group in self.groups]
-        errors = [factor * discrepancy(reference, self._trial(cells, fine_step)) for cells in doubled]
+        errors = [
+            factor * discrepancy(reference, self._trial(cells, self._stable(cells, fine_step))) for cells in doubled
+        ]
         grid_error = float(np.max(sum(errors))) if errors else 0.0
         if grid_error > _GRID_ERROR:
             shares = [float(error.max()) for error in errors]

@@ -44,7 +44,7 @@ def converge(problem: Problem) -> Convergence:
     first = run(problem)
     if missed(first):
         raise NoAnswerError(f"The run ends as '{first.stop}' before its target, so there is no answer to refine.")
-    ratio = next((ratio for ratio in _RATIOS if _is_affordable(first, ratio**3)), _RATIOS[-1])
+    ratio = next((ratio for ratio in _RATIOS if _is_affordable(first, _refined(first.problem, ratio, 3))), _RATIOS[-1])
     runs = [run_stably(_refined(first.problem, ratio, level)) for level in range(4)]
     fineness = [math.prod(found.problem.grid_cells) ** (1 / len(found.problem.cells)) for found in runs]
     answers = [_answers(found) for found in runs]
@@ -86,17 +86,13 @@ def estimate(name: str, dimension: str, values: Sequence[float], fineness: Seque
     return Estimate(name, dimension, values, True, order, values[-1] + last / (fine**order - 1), band)
 
 
-def _is_affordable(first: Result, factor: float) -> bool:
-    nodes = first.details.field.size * factor ** len(first.nodes)
+def _is_affordable(first: Result, finest: Problem) -> bool:
+    cells, layers = finest.grid_cells, len(finest.layers)
+    counts = [count + 1 for count in (sum(cells[:layers]), *cells[layers:])]
+    nodes = math.prod(counts)
     if first.method == "march":
-        return (
-            nodes <= _MOST_NODES
-            and work_per_step(first.problem, int(nodes)) * (first.steps or 0) * factor**2 <= _MOST_WORK
-        )
-    return (
-        nodes <= (MOST_STEADY_NODES / 2 if first.problem.steady else _MOST_NODES)
-        and max(first.nodes.values()) * factor <= 5000
-    )
+        return nodes <= _MOST_NODES and work_per_step(finest, nodes) * (first.time or 0.0) / finest.step <= _MOST_WORK
+    return nodes <= (MOST_STEADY_NODES / 2 if finest.steady else _MOST_NODES) and max(counts) <= 5000
 
 
 def _refined(problem: Problem, ratio: float, level: int) -> Problem:
@@ -104,6 +100,11 @@ def _refined(problem: Problem, ratio: float, level: int) -> Problem:
     cells = problem.grid_cells
     for _ in range(level):  # even counts keep the centre on a node
         cells = tuple(2 * math.ceil(count * ratio / 2) for count in cells)
+    # Rounding up at each level would refine a skin of one cell far faster than the rest, and shrink the step with it.
+    if max(problem.grid_cells) > 1:
+        cells = tuple(
+            math.ceil(ratio**level) if old == 1 else new for old, new in zip(problem.grid_cells, cells, strict=True)
+        )
     if problem.steady:
         return fixed(problem, cells, None)
     factor = max(new / old for new, old in zip(cells, problem.grid_cells, strict=True))

@@ -1,6 +1,7 @@
 import pytest
 
-from gridmodel.studies.converge import estimate
+import gridmodel
+from gridmodel.studies.converge import converge, estimate
 from tests.support.cases import CASES
 
 
@@ -30,3 +31,18 @@ def test_uneven_refinement_still_gives_the_order():
 
 def test_an_answer_that_keeps_growing_does_not_converge():
     assert not estimate("", "", [100, 104, 108, 112], [1, 2, 4, 8], 112).converges
+
+
+def test_a_thin_metal_skin_gets_an_accurate_default_grid_and_converges():
+    """Once the start is forgotten, a slab behind a lumped skin rises steadily, with a parabolic profile."""
+    rows = {"Shape": "wall", "Initial temperature": "0 °C", "X min heat flux": "2000 W/m²", "Probe skin x": "0 mm"}
+    rows |= {"Target at": "skin", "Target temperature": "60 °C", "Specific heat": "1000 J/(kg·K)"}
+    for number, (thickness, k, density) in enumerate([(1, 400, 3400), (10, 1, 1000)], 1):
+        rows[f"Layer {number} thickness"] = f"{thickness} mm"
+        rows |= {f"Layer {number} conductivity": f"{k} W/(m·K)", f"Layer {number} density": f"{density} kg/m³"}
+    skin, slab = 3400, 10_000  # J/(m²·K)
+    lead = 2000 * (slab / (skin + slab)) ** 2 * 0.01 / 3
+    exact = (60 - lead) * (skin + slab) / 2000
+    study = converge(gridmodel.load(rows))
+    assert study.runs[0].steps > 100_000 and study.runs[0].time == pytest.approx(exact, rel=0.005)
+    assert study.estimates[0].extrapolated == pytest.approx(exact, rel=2e-4)
