@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from gridmodel.errors import InputError
 from gridmodel.sheet import names
-from gridmodel.sheet.readers.cells import Cells, Page, Uncalculated, Value
+from gridmodel.sheet.readers.cells import Cells, Page, Uncalculated, Unreadable, Value
 from gridmodel.version import FORMAT_LABEL, WORKBOOK_FORMAT
 
 HEADERS = {
@@ -147,7 +147,8 @@ def _read_header(table: ParameterTable) -> None:
     if "Parameter" not in headers.values():  # "Description | Value"
         headers[next(column for column, header in headers.items() if header == "Notes")] = "Parameter"
     for column in sorted({column for r, column in table.cells if r >= row}):
-        text, place = str(table.get(row, column) or ""), table.page.place(row, column)
+        found, place = table.get(row, column), table.page.place(row, column)
+        text = "" if isinstance(found, Unreadable) else str(found or "")
         if header := headers.get(column):
             if table.columns.setdefault(header, column) != column and header not in ("Notes", "Source", "Symbol"):
                 table.errors.append(f"{place}: '{text}' is a second {header} column. Remove or rename one of them.")
@@ -156,10 +157,10 @@ def _read_header(table: ParameterTable) -> None:
                 table.errors.append(f"{place}: '{text}' needs a name of its own, such as 'Scenario B'.")
         elif text not in WORKED_HEADERS:
             _other_column(table, column, text, place)
-    for r, found in all_headers.items():
-        if r > row and _is_header(set(found.values())):  # a header repeated over each section
-            if any(headers.get(column) != header for column, header in found.items()):
-                place = table.page.place(r, min(found))
+    for r, again in all_headers.items():
+        if r > row and _is_header(set(again.values())):  # a header repeated over each section
+            if any(headers.get(column) != header for column, header in again.items()):
+                place = table.page.place(r, min(again))
                 table.errors.append(f"{place}: a second table begins here, with other columns. Make it one table.")
             table.cells = {cell: value for cell, value in table.cells.items() if cell[0] != r}
     _check_rows_above(table)

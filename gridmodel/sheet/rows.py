@@ -6,14 +6,16 @@ from dataclasses import dataclass, field
 
 from gridmodel.errors import InputError
 from gridmodel.problem.entry import Entry
-from gridmodel.sheet import names, numbers
+from gridmodel.sheet import names, numbers, units
 from gridmodel.sheet.catalogue import FIXED, Parameter
+from gridmodel.sheet.dimensions import LENGTH
 from gridmodel.sheet.layout import ParameterTable
 from gridmodel.sheet.readers.cells import Unreadable, Value
 from gridmodel.sheet.values import Typed, read_entry
 
 REMOVED = "none"  # in a scenario's cell: leave this row out
 _MOST_ERRORS = 100
+_INCH_SIGNS = ('"', "''", "″", "”", "“")
 
 
 @dataclass
@@ -105,6 +107,7 @@ def _entry(
 
     place = table.page.place(row, column)
     _check_split(table, row, column, parameter, place)
+    _check_ditto(table, row, parameter)
     at = table.get(row, table.columns.get("At"))
     at_typed = None if at is None else Typed(at, (text("At unit"),), table.page.place(row, table.columns["At"]))
     note = "; ".join(filter(None, (text("Notes"), text("Source"))))
@@ -128,6 +131,19 @@ def _scenario_units(
     if unit_after(value):
         return "", ""
     return shared[0] or unit_after(table.get(row, table.columns["Value"])), shared[1]
+
+
+def _check_ditto(table: ParameterTable, row: int, parameter: Parameter) -> None:
+    """The sign for inches is also the sign for "as above"."""
+    for column in (table.columns[header] for header in ("Unit", "At unit") if header in table.columns):
+        mark, above = table.get(row, column), table.get(row - 1, column)
+        if mark not in _INCH_SIGNS or not isinstance(above, str) or not units.is_unit(above, LENGTH):
+            continue
+        if units.read_unit(above, LENGTH).scale != units.read_unit("in", LENGTH).scale:
+            raise InputError(
+                f"{table.page.place(row, column)}: the unit of {parameter.name} is {mark}, which could mean inches "
+                f"or, as above, {above}. Write 'in' or '{above}'."
+            )
 
 
 def _check_split(table: ParameterTable, row: int, column: int, parameter: Parameter, place: str) -> None:

@@ -69,6 +69,30 @@ def test_files_saved_by_a_spreadsheet(suffix, kind, office, tmp_path):
     assert "cell B19" in refusal(tmp_path / f"error.{suffix}")
 
 
+@pytest.mark.parametrize("suffix, kind", [("xls", "MS Excel 97"), ("ods", "calc8"), ("xlsx", "Calc MS Excel 2007 XML")])
+@pytest.mark.parametrize("struck", ["A19", "B19", "A19 B19 C19"])
+def test_a_row_that_is_struck_through_is_neither_used_nor_dropped(suffix, kind, struck, office, tmp_path):
+    def with_struck_row(sheet):
+        sheet["A19"], sheet["B19"], sheet["C19"] = "Heat generation", 1e4, "W/m³"
+        for cell in struck.split():
+            sheet[cell].font = openpyxl.styles.Font(strike=True)
+
+    office.open(workbook(tmp_path / "source.xlsx", with_struck_row))
+    office.save(tmp_path / f"p.{suffix}", kind)
+    message = refusal(tmp_path / f"p.{suffix}")
+    assert f"cell {struck[:3]}" in message and "is struck through" in message
+
+
+def test_a_ditto_mark_is_not_taken_for_inches(tmp_path):
+    lengths = "Length x,25,mm\nLength y,25,mm\n"
+    assert lengths in TEXT
+    (tmp_path / "ditto.csv").write_text(TEXT.replace(lengths, 'Length x,25,mm\nLength y,25,""""\n'), "utf-8")
+    assert "inches or, as above, mm" in refusal(tmp_path / "ditto.csv")
+    inches = f'Length x,{25 / 25.4},in\nLength y,{25 / 25.4},""""\n'
+    (tmp_path / "inches.csv").write_text(TEXT.replace(lengths, inches), "utf-8")
+    assert is_the_marshmallow(tmp_path / "inches.csv")
+
+
 def test_xlsb(tmp_path):
     with XlsbWriter(str(tmp_path / "p.xlsb")) as writer:
         writer.add_sheet("Sheet")

@@ -14,6 +14,7 @@ from typing import Any
 from gridmodel.errors import InputError
 from gridmodel.sheet.readers.cells import (
     MOST_ROWS,
+    STRUCK,
     Cells,
     Page,
     Value,
@@ -44,7 +45,10 @@ def _xls_cells(book: Any, name: str, file: str) -> Cells:
     import xlrd
 
     def value(cell: Any) -> Value | None:
-        number_format = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
+        style = book.xf_list[cell.xf_index]
+        number_format = book.format_map[style.format_key].format_str
+        if book.font_list[style.font_index].struck_out:
+            return STRUCK
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return error_value(_ERRORS.get(cell.value, "#N/A"))
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:

@@ -16,9 +16,12 @@ MOST_CELLS = 300_000
 
 @dataclass(frozen=True)
 class Unreadable:
-    """A cell that holds something, but nothing usable: an error value or a date."""
+    """A cell that holds something, but nothing usable: an error value, a date, or something struck through."""
 
     reason: str
+
+
+STRUCK = Unreadable("is struck through, which may mean that it is not to be used. Empty it, or clear that format.")
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from xml.etree.ElementTree import Element
 from gridmodel.errors import InputError
 from gridmodel.sheet.readers.cells import (
     MOST_TEXT_BYTES,
+    STRUCK,
     Cells,
     Merged,
     Page,
@@ -43,13 +44,19 @@ def ods_pages(data: bytes, file: str) -> list[Page]:
     root = re.search(rb"<(office:document-content)[^>]*>", content)
     if root is None:
         raise ValueError("no document content")
-    pages = []
+    pages, struck = [], _struck_styles(content)
     for opening in re.finditer(rb"<table:table\s[^>]*(?<!/)>", content):
         start, end = opening.start(), content.index(b"</table:table>", opening.end())
         name = _parse(root, opening[0]).get(f"{_TABLE}name", "")
-        read = functools.partial(_cells, root, memoryview(content)[start:end], f"{file}, sheet {name}")
+        read = functools.partial(_cells, root, memoryview(content)[start:end], struck, f"{file}, sheet {name}")
         pages.append(sheet_page(file, name, read))
     return pages
+
+
+def _struck_styles(content: bytes) -> set[str]:
+    styles = content[: content.index(b"<office:body")].decode(errors="replace").split("<style:style ")[1:]
+    struck = (style for style in styles if re.search(r'text-line-through-style="(?!none)', style))
+    return {name for style in struck for name in re.findall(r'style:name="([^"]*)"', style)[:1]}
 
 
 def _parse(root: re.Match[bytes], unclosed_table: bytes) -> Element:
@@ -58,7 +65,7 @@ def _parse(root: re.Match[bytes], unclosed_table: bytes) -> Element:
     return fromstring(root[0] + unclosed_table + b"</table:table></" + root[1] + b">")[0]
 
 
-def _cells(root: re.Match[bytes], xml: memoryview, where: str) -> Cells:
+def _cells(root: re.Match[bytes], xml: memoryview, struck: set[str], where: str) -> Cells:
     if len(xml) > MOST_TEXT_BYTES:
         raise InputError(f"{where}: is too large for a parameter sheet. Name the right one with --sheet.")
     merged: list[Merged] = []
@@ -70,6 +77,7 @@ def _cells(root: re.Match[bytes], xml: memoryview, where: str) -> Cells:
             for cell in line:
                 columns = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
                 if cell.tag == f"{_TABLE}table-cell" and (value := _value(cell)) is not None:
+                    value = STRUCK if cell.get(f"{_TABLE}style-name") in struck else value
                     merged.append((row, row + int(cell.get(f"{_TABLE}number-rows-spanned", 1)) - 1, column))
                     yield from ((row + r, column + c, value) for r in range(rows) for c in range(columns))
                 column += columns

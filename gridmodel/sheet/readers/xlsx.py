@@ -11,6 +11,7 @@ from typing import Any
 from gridmodel.errors import InputError
 from gridmodel.sheet.readers.cells import (
     MOST_TEXT_BYTES,
+    STRUCK,
     Cells,
     Merged,
     Page,
@@ -74,9 +75,12 @@ class _Source:
             is_formula = written["data_type"] == "f"
             if raw is None and not is_formula:
                 continue
-            number_format = ReadOnlyCell(sheet, **cell).number_format or ""
+            styled = ReadOnlyCell(sheet, **cell)
+            number_format = styled.number_format or ""
+            if styled.font.strike:
+                yield row - 1, column - 1, STRUCK
             # Programs that do not calculate store no result, or 0. With manual calculation it may be stale.
-            if is_formula and (manual or raw == 0 or (raw is None and cell["data_type"] != "str")):
+            elif is_formula and (manual or raw == 0 or (raw is None and cell["data_type"] != "str")):
                 formula = str(getattr(written["value"], "text", written["value"]))
                 evaluate = functools.partial(self._evaluate, sheet.title, row, column, formula, number_format)
                 yield row - 1, column - 1, Uncalculated(evaluate)
