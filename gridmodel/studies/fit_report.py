@@ -46,9 +46,7 @@ class FitReport:
         return [f"{self.problem.name}: fitted", *self._values(), *columns(table[: _MOST_PRINTED + 1]), *rest]
 
     def add_sheet(self, book: Book) -> None:
-        add_comparison(
-            book, "Fit", "Values from the engine. " + " ".join(self._values()), self._table(), self.axes, self._curves()
-        )
+        add_comparison(book, "Fit", self._values(), self._table(), self.axes, self._curves())
 
     def draw(self, path: Path) -> None:
         figure = new_figure(f"{self.problem.name}: predicted (lines) and observed (dots)", 8, 4.8)

@@ -58,7 +58,7 @@ class ScenarioReport:
         add_comparison(
             book,
             "Scenarios",
-            "Values from the engine. Only one scenario is live in this workbook: see Inputs.",
+            ["Only one scenario is live in this workbook: see Inputs."],
             table,
             *self._curves(),
         )

@@ -1,6 +1,7 @@
 """A workbook in memory, and the one checked way to put something in a cell."""
 
 import re
+import textwrap
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -15,6 +16,8 @@ Cell = tuple[str | None, Value, str]
 _FIRST_HEADERS = {"Parameter", "Results", "Checks", "Quantity", "Scenario", "Observation"}
 _TEXT_HEADERS = {"Unit", "At unit", "SI unit", "Check", "Notes", "Detail", "Symbol", "Formula in words", "Name"}
 _LONGEST_FORMULA = 8191
+_TALLEST_ROW = 409
+_LETTERS_PER_WIDTH = 1.1  # a column's width is counted in digits, which are wider than most letters
 _LEGAL_NAME = re.compile(r"(?![a-z]{1,3}\d+$)(?!(r\d*)?(c\d*)?$)[a-z]\w{0,254}", re.IGNORECASE | re.ASCII)
 
 
@@ -24,6 +27,7 @@ class Line:
     x: Area
     y: Area
     dots: bool = False
+    colour: int | None = None  # lines with the same number match; otherwise each has its own
 
 
 @dataclass(frozen=True)
@@ -82,7 +86,19 @@ class Sheet:
         self.put(row, left, text, style)
         self.merge(row, left, right)
         room = sum(width * len(range(max(a, left), min(b, right) + 1)) for (a, b), width in self.widths.items())
-        self.heights[row] = max(self.heights.get(row, 0), min(15 * (int(len(text) / room / 1.1) + 1) + 2, 409))
+        self.heights[row] = max(
+            self.heights.get(row, 0), min(15 * (int(len(text) / room / _LETTERS_PER_WIDTH) + 1) + 2, _TALLEST_ROW)
+        )
+
+    def fit_height(self, row: int, *columns: int) -> None:
+        """To the wrapped text in `columns`, whose widths must be set. LibreOffice would leave it cut off."""
+        texts = {column: str(self.rows[row][column][1] or "") for column in columns}
+        lines = max(
+            len(textwrap.wrap(text, int(self.widths[column, column] * _LETTERS_PER_WIDTH)))
+            for column, text in texts.items()
+        )
+        if lines > 1:
+            self.heights[row] = min(15 * lines, _TALLEST_ROW)
 
     def merge(self, row: int, left: int, right: int) -> None:
         if right > left:

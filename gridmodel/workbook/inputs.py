@@ -136,6 +136,7 @@ class Inputs:
         sheet.put(row, SI_AT, None, "working", None if entry.at is None else to_si(cell(row, AT), entry.at_unit))
         sheet.formula(row, CHECK, self._check(row, entry), "remark")
         sheet.put(row, NOTES, entry.note or None, "remark")
+        sheet.fit_height(row, NOTES, *([] if is_number else [VALUE]))
         if is_number and parameter.editable:
             low, high = (entry.unit.from_si(limit) for limit in (parameter.range.low, parameter.range.high))
             rule = {"validate": "decimal", "criteria": "between", "minimum": number(low), "maximum": number(high)}

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from gridmodel.sheet import dimensions
 from gridmodel.workbook.address import Area, cell
 from gridmodel.workbook.model import Check, Model
 from gridmodel.workbook.wording import first_true, quoted, small, with_unit
@@ -95,7 +96,7 @@ def define_stability(model: Model, words: str, limit: str) -> None:
 
 
 def stepping_checks(model: Model) -> list[Check]:
-    step, limit = (with_unit(name, model.units.time) for name in ("Time_step", "Step_limit"))
+    step, limit = (with_unit(name, dimensions.TIME.si) for name in ("Time_step", "Step_limit"))
     return [
         Check("Stability", "Stable", f'"The step is "&{step}&" and its limit "&{limit}&"."'),
         Check(

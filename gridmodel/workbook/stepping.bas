@@ -58,7 +58,7 @@ End Sub
 
 Private Function March() As String
     Dim taken As Long
-    Dim reason As String
+    Dim reason As String, progress As String
     Do Until IsTrue("Done")
         If stopWanted Then reason = "Interrupted"
         If IsTrue("Out_of_reach") Then reason = "Not reached: the target is out of reach. Stopped"
@@ -67,7 +67,9 @@ Private Function March() As String
         Named("Present").Value = Named("Future").Value
         taken = taken + 1
         If taken Mod 20 = 0 Then
-            Application.StatusBar = "Step " & Named("Steps").Value & ". Press Esc, or any of the buttons, to stop."
+            progress = "Running: step " & Named("Steps").Value & ". Any button stops it."
+            Application.StatusBar = progress
+            Named("Outcome").Value = progress   ' LibreOffice does not show the status bar's text
             Application.ScreenUpdating = True
             DoEvents
             Application.ScreenUpdating = False

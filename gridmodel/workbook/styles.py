@@ -9,6 +9,7 @@ SERIES_COLOURS = ("#C00000", "#1F77B4", "#2CA02C", "#9467BD", "#E08000", "#17A2B
 _INPUT = {"bg_color": "#FFCC99", "font_color": "#3F3F76", "border": 1, "border_color": "#7F7F7F", "valign": "top"}
 _RULED = {"bottom": 1, "bottom_color": "#E0E0E0", "valign": "top"}
 _ENGINE = {"font_color": "#1F4E79", "italic": True}
+_ENGINE_ON_SCALE = _ENGINE | {"font_color": "#0B2545"}
 _NODE = {"num_format": "0.00", "align": "right", "shrink": True}
 _BOUNDARY = {"border": 4, "border_color": GREY, "font_color": "#404040"}
 _WATCHED = {"border": 2, "bold": True}
@@ -33,7 +34,7 @@ STYLES: dict[str, dict[str, Any]] = {
     "unit": {**_RULED, "font_color": GREY, "align": "left", "indent": 1},
     "wrapped": {"text_wrap": True, "valign": "top"},
     "bold": {"bold": True},
-    "status": {"bold": True, "font_color": NAVY},
+    "status": {"bold": True, "font_color": NAVY, "valign": "vcenter"},
     "alert": {"bold": True, "font_color": "#C00000"},
     "answer": {
         "bold": True,
@@ -68,9 +69,9 @@ STYLES: dict[str, dict[str, Any]] = {
     "node": _NODE,
     "boundary node": _NODE | _BOUNDARY,
     "watched node": _NODE | _WATCHED,
-    "engine node": _NODE | _ENGINE,
-    "engine boundary node": _NODE | _BOUNDARY | _ENGINE,
-    "engine watched node": _NODE | _WATCHED | _ENGINE,
+    "engine node": _NODE | _ENGINE_ON_SCALE,
+    "engine boundary node": _NODE | _BOUNDARY | _ENGINE_ON_SCALE,
+    "engine watched node": _NODE | _WATCHED | _ENGINE_ON_SCALE,
     # For conditional formats
     "good": {"bg_color": "#C6EFCE", "font_color": "#006100"},
     "bad": {"bg_color": "#FFC7CE", "font_color": "#9C0006"},
@@ -84,7 +85,9 @@ STYLES["first header"] = STYLES["header"] | {"align": "left"}
 SIZED = ("working", "output", "engine", "helper", "state")
 
 
-def number_format(value: float | bool) -> str:
+def number_format(value: float | bool | str) -> str:
+    if isinstance(value, str):
+        return "[=0]0;[<0.1]0.000E+00;0.00"  # for the time that will take its place
     if isinstance(value, bool):
         return '"TRUE";"TRUE";"FALSE"'  # Excel needs no format for these, but LibreOffice would show 1 or 0
     if value == 0 or (1e-4 <= abs(value) < 1e9 and math.isclose(value, float(f"{value:.6g}"), rel_tol=1e-12)):

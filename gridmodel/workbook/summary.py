@@ -125,13 +125,7 @@ def _write_checks(model: Model, sheet: Sheet, top: int, checks: Sequence[Check])
 def _write_notes(model: Model, sheet: Sheet, row: int, has_macro: bool) -> None:
     result, steps = model.result, list(model.notes.steps)
     if has_macro and "Present" in model.book.names:
-        steps.insert(
-            0,
-            (
-                "The buttons step once, run to the stop, and reset. Esc, or any button, stops a run. "
-                "With macros blocked, paste by hand:"
-            ),
-        )
+        steps.append("The buttons do this pasting for you, if macros are enabled. Esc, or any button, stops a run.")
     sections = {
         "How to use it": steps,
         "Assumed": result.details.assumptions,

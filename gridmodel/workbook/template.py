@@ -143,6 +143,7 @@ def _write_row(sheet: Sheet, number: int, row: Row, scenarios: list[str], proble
             (None, note, "remark"),
         ],
     )
+    sheet.fit_height(number, 1, 5 + len(scenarios))
     choices = (
         [*WHOLE_BODY_READINGS, *(probe.name for probe in problem.probes)]
         if parameter.name == "Target at"

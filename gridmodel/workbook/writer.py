@@ -19,6 +19,7 @@ from gridmodel.workbook.address import Area, letters
 from gridmodel.workbook.book import Book, Cell, Chart, Sheet, Value
 from gridmodel.workbook.calculator import CellError
 from gridmodel.workbook.styles import GREY, SERIES_COLOURS, SIZED, STYLES, number_format
+from gridmodel.workbook.wording import NOT_YET
 
 _LONGEST_TEXT = 32767
 _CREATED = datetime.datetime(2000, 1, 1)  # fixed, so that the same input gives the same file
@@ -42,7 +43,7 @@ class _Worksheet(Worksheet):  # type: ignore[misc]
                     self.string_numbers[value] = self.str_table._get_shared_string_index(value[:_LONGEST_TEXT])
 
     def _style_of(self, value: Value, style: str) -> int:
-        if style in SIZED and isinstance(value, float | bool):
+        if style in SIZED and (isinstance(value, float | bool) or value == NOT_YET):
             return self.style_number(style, number_format(value))
         return self.style_number(style, None)
 
@@ -146,7 +147,7 @@ def _lay_out(file: Any, page: Any, sheet: Sheet) -> None:
 def _chart(file: Any, chart: Chart, page: Any, area: Area) -> Any:
     drawn = file.add_chart({"type": "scatter", "subtype": "straight"})
     for number, line in enumerate(chart.lines):
-        colour = SERIES_COLOURS[number % len(SERIES_COLOURS)]
+        colour = SERIES_COLOURS[(number if line.colour is None else line.colour) % len(SERIES_COLOURS)]
         marker = {"type": "circle", "size": 5, "fill": {"color": colour}, "border": {"color": colour}}
         look = {"line": {"none": True}, "marker": marker} if line.dots else {"line": {"color": colour, "width": 1.75}}
         name = line.name if isinstance(line.name, str) else f"={line.name}"

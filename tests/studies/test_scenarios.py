@@ -37,7 +37,7 @@ def test_a_bad_scenario_loses_no_other(cli):
     assert finished.status == 2 and "Scenario typo" in finished.err and "stability" in scenarios["unstable"]["error"]
     assert (finished.json["time"], scenarios["fast"]["time"]) == (484, 242)
     sheet = openpyxl.load_workbook("p-model.xlsx")["Scenarios"]
-    assert [row[:2] for row in sheet.iter_rows(5, 8, values_only=True)] == [
+    assert [row[:2] for row in sheet.iter_rows(6, 9, values_only=True)] == [
         ("Value", "target"),
         ("fast", "target"),
         ("typo", "error"),

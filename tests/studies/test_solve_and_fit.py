@@ -114,5 +114,5 @@ def test_fit_exports_the_fitted_model_with_its_table_and_chart(cli):
     again = cli("run", "p-model.xlsx", "--no-workbook", "--json").json
     assert again["threshold_times"]["0 cm"] == pytest.approx(found["observations"][0]["predicted"])
     sheet = openpyxl.load_workbook("p-model.xlsx")["Fit"]
-    assert sheet["B5"].value == 20 and len(sheet._charts) == 1
+    assert sheet["A3"].value.startswith("X min heat flux = ") and sheet["B6"].value == 20 and len(sheet._charts) == 1
     assert "nothing to fit" in cli("fit", CASES / "pot.csv", "--vary", "Density").err

@@ -89,7 +89,7 @@ def test_the_users_text_stays_text(text, cli, tmp_path):
         (book["Summary"]["A1"], text),
         (book["Inputs"]["B7"], text),
         (book["Inputs"]["J7"], text),
-        (book["Scenarios"]["A5"], "=B"),
+        (book["Scenarios"]["A6"], "=B"),
     ):
         assert (cell.value, cell.data_type) == (wanted, "s")
     assert not re.search(r"(^|,)\"?[=+@]", (tmp_path / "h.csv").read_text("utf-8-sig"), re.MULTILINE)

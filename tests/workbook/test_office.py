@@ -51,6 +51,8 @@ def test_run_to_stop_before_and_after_an_edit(rows, steps, edit, office, tmp_pat
     )
     office.macro("RunToStop")
     assert office["Outcome"] == f"Done at step {steps}." and set(verdicts(office).values()) == {"pass"}
+    if rows is MARSHMALLOW:
+        assert office.get("Present")[-1][0] == pytest.approx(EXPECTED["marshmallow.csv"]["scheme"]["crossing_time"])
     office.edit({"Conductivity": edit})
     office.macro("ResetToStart")
     office.macro("RunToStop")
