@@ -1,11 +1,13 @@
 """Every command and snippet in the docs is run, and what the docs show it printing must be printed.
 
-`sh` blocks set up an environment, or run the tests or the benchmarks. .ci/run runs the README's.
+`sh` blocks set up an environment or run the project's own tools: .ci/run runs the README's, and the others are below.
 """
 
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 
 import pytest
 
@@ -41,3 +43,23 @@ def test_the_windows_commands_are_the_same_ones():
     text = (ROOT / "README.md").read_text("utf-8")
     posix, windows = ("".join(re.findall(rf"```{kind}\n(.*?)```", text, re.DOTALL)) for kind in ("sh", "bat"))
     assert windows.replace("\\", "/").replace("Scripts", "bin").replace("py -m venv", "python3 -m venv") == posix
+
+
+def module_in(page):
+    return re.search(r"```sh\n.*python -m (\S+)\n", (ROOT / "docs" / page).read_text("utf-8"))[1]
+
+
+def test_the_benchmark_command():
+    """On a benchmark that needs no peer. It checks its own answers; its times are not judged."""
+    command = [sys.executable, "-m", module_in("performance.md"), "thermos"]
+    assert b"thermos: march" in subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout
+
+
+def test_the_build_command(tmp_path):
+    for folder in ("docs", "tests"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    for folder in ("templates", "workbooks"):
+        (tmp_path / folder).mkdir()
+    subprocess.run([sys.executable, "-m", module_in("development.md")], cwd=tmp_path, check=True)
+    made, shipped = ({path.relative_to(root) for path in root.glob("*/*.xls?")} for root in (tmp_path, ROOT))
+    assert made == {path for path in shipped if path.parts[0] in ("templates", "workbooks")}
