@@ -129,10 +129,7 @@ def _is_header(found: set[str]) -> bool:
 
 
 def _is_parameter(value: Value | None) -> bool:
-    try:
-        return isinstance(value, str) and bool(names.read_label(value))
-    except InputError:
-        return False
+    return isinstance(value, str) and bool(names.find_label(value))
 
 
 def _names_a_parameter(table: ParameterTable) -> bool:

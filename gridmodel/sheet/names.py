@@ -33,14 +33,20 @@ def near_misses(text: str, names: Iterable[str], cutoff: float = 0.7) -> list[st
     return [by_key[found] for found in difflib.get_close_matches(key(text), by_key, 3, cutoff)]
 
 
-@functools.lru_cache(maxsize=1024)
 def read_label(label: str) -> tuple[Parameter, str]:
+    if found := find_label(label):
+        return found
+    raise InputError(f"'{label[:_LONGEST_LABEL]}' is not a parameter. {_remedy(label)}")
+
+
+@functools.lru_cache(maxsize=1024)
+def find_label(label: str) -> tuple[Parameter, str] | None:
     """The parameter that a label names, and the unit written in it, if any."""
     if len(label) <= _LONGEST_LABEL:
         for name, tails in _readings(label):
             if (found := _lookup(name)) and (unit := _unit_among(tails, found)) is not None:
                 return found, unit
-    raise InputError(f"'{label[:_LONGEST_LABEL]}' is not a parameter. {_remedy(label)}")
+    return None
 
 
 def _readings(label: str, depth: int = 2) -> Iterator[tuple[str, list[tuple[str, bool]]]]:

@@ -80,11 +80,9 @@ def _check_unused(table: ParameterTable, row: int, label: Value | None, in_table
     if not isinstance(label, str):
         return
     joined = re.match(r"(.+?)\s*[=:;,\t]\s*([-+.]?[0-9].*)", label)
-    try:
-        parameter = names.read_label(joined[1] if joined else label)[0]
-    except InputError:
+    if not (found := names.find_label(joined[1] if joined else label)):
         return
-    unit = table.get(row, table.columns.get("Unit"))
+    parameter, unit = found[0], table.get(row, table.columns.get("Unit"))
     if joined and parameter.dimension:
         raise InputError(f"'{label}' has its value in the name's cell. Move it to the Value column.")
     if isinstance(unit, float) or (isinstance(unit, str) and re.match(r"[-+.]?[0-9]", unit) and unit != "1"):
