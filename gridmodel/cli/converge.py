@@ -5,9 +5,10 @@ from dataclasses import asdict, replace
 
 from gridmodel.cli.console import DONE, progress, say, say_json
 from gridmodel.cli.files import read_problem
+from gridmodel.engine.result import node_counts
 from gridmodel.problem.entry import Unit, show_number
 from gridmodel.problem.problem import Problem
-from gridmodel.report.text import columns, flow_unit
+from gridmodel.report.text import columns, flow_unit, warning_lines
 from gridmodel.studies.converge import Estimate, converge
 
 
@@ -33,7 +34,7 @@ def command(options: Namespace) -> int:
     )
     rows = [
         (
-            " × ".join(map(str, run.nodes.values())),
+            node_counts(run),
             f"{run.time_step:.4g} s" if run.time_step else "",
             *(_unit(problem, found).show(found.values[level], 6) for found in study.estimates),
         )
@@ -43,7 +44,7 @@ def command(options: Namespace) -> int:
         f"{problem.name}: convergence",
         *columns([header, *rows]),
         *(_verdict(problem, found) for found in study.estimates),
-        *(f"Warning: {warning}" for warning in warnings),
+        *warning_lines(warnings),
     )
     return DONE
 

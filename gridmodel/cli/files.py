@@ -5,11 +5,10 @@ import subprocess
 import sys
 from argparse import Namespace
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 
 from gridmodel.cli.console import progress
-from gridmodel.engine.result import Result
+from gridmodel.engine.result import Result, with_warnings
 from gridmodel.errors import InputError
 from gridmodel.files import check_writable, unused_path
 from gridmodel.problem.entry import Entry
@@ -77,7 +76,7 @@ class Outputs:
                 write_csv(result, options.csv)
         if options.open and self.workbook:
             warnings += _open(self.workbook)
-        return replace(result, warnings=(*result.warnings, *warnings))
+        return with_warnings(result, warnings)
 
     @property
     def lines(self) -> list[str]:

@@ -5,6 +5,7 @@ from argparse import Namespace
 from gridmodel.cli.console import DONE, progress, say, say_json
 from gridmodel.cli.files import Outputs, read_problem
 from gridmodel.report.data import as_json
+from gridmodel.report.text import warning_lines
 from gridmodel.studies.fit import fit
 from gridmodel.studies.fit_report import FitReport
 
@@ -22,7 +23,7 @@ def command(options: Namespace) -> int:
         say(
             *report.lines(),
             *result.details.assumptions,
-            *(f"Warning: {warning}" for warning in result.warnings),
+            *warning_lines(result.warnings),
             *outputs.lines,
         )
     return DONE

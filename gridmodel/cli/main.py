@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from gridmodel.cli.console import BAD_INPUT, MISSED, complain, prepare_streams
+from gridmodel.engine.run import METHODS
 from gridmodel.errors import InputError, NoAnswerError
 from gridmodel.version import VERSION
 
@@ -60,7 +61,7 @@ def _parser() -> argparse.ArgumentParser:
     new.add_argument("template", nargs="?")
     new.add_argument("file", nargs="?", type=Path, help=".xlsx or .csv (default: TEMPLATE.xlsx)")
     run = _with_outputs(_with_input(add("run", "solve, print the answer, and write the workbook")))
-    run.add_argument("--method", choices=("auto", "march", "jump"), default="auto", help="all give the same numbers")
+    run.add_argument("--method", choices=METHODS, default="auto", help="all give the same numbers")
     add("verify", "audit an exported workbook").add_argument("workbook", type=Path)
     add("materials", "search the named materials").add_argument("words", nargs="*", metavar="WORD")
     _with_input(add("converge", "refine the grid and step, and estimate the error"))

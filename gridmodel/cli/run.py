@@ -9,7 +9,7 @@ from gridmodel.engine.run import run_watched
 from gridmodel.errors import InputError
 from gridmodel.problem.problem import Problem
 from gridmodel.report.data import as_json
-from gridmodel.report.text import describe
+from gridmodel.report.text import describe, warning_lines
 from gridmodel.studies.scenario_report import ScenarioReport
 from gridmodel.studies.scenarios import listed, run_all
 
@@ -51,7 +51,7 @@ def _compare(problem: Problem, options: Namespace, outputs: Outputs) -> int:
         live = [f"Its live model is the {first.name} column's; --scenario NAME exports another."] * bool(
             outputs.workbook
         )
-        added = [f"Warning: {warning}" for warning in result.warnings[len(first.result.warnings) :]]
+        added = warning_lines(result.warnings[len(first.result.warnings) :])
         say(*report.lines(), *added, *outputs.lines, *live)
     if complaints:
         complain(*complaints)

@@ -113,7 +113,7 @@ def _fronts(grid: Grid, field: Floats, enthalpies: Floats) -> tuple[float, ...]:
     return tuple(fronts)
 
 
-def field_warnings(problem: Problem, found: Details, coldest: float) -> list[str]:
+def band_warnings(problem: Problem, found: Details) -> list[str]:
     warnings, rule = [], problem.stop
     assert found.surface
     low, high = found.surface
@@ -122,6 +122,11 @@ def field_warnings(problem: Problem, found: Details, coldest: float) -> list[str
         if bound is not None and side * (value - bound) > 1e-9:
             shown, limit = problem.show("temperature", value), problem.show("temperature", bound)
             warnings.append(f"The surface ends at {shown}, {words} ({limit}).")
+    return warnings
+
+
+def field_warnings(problem: Problem, found: Details, coldest: float) -> list[str]:
+    warnings = band_warnings(problem, found)
     if coldest < ABSOLUTE_ZERO:
         warnings.append("Part of the body ends below absolute zero: more heat is drawn out than it can give.")
     return warnings

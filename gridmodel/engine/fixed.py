@@ -22,6 +22,10 @@ def silent(_: float) -> None:
     """Progress that nobody watches."""
 
 
+def is_fixed(problem: Problem) -> bool:
+    return None not in problem.cells and (problem.steady or problem.time_step is not None)
+
+
 def fixed(problem: Problem, cells: tuple[int, ...], step: float | None) -> Problem:
     """The problem on this grid and step, with a row for each that differs from what it was given."""
     rows = [

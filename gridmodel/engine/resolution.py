@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gridmodel.engine.discrepancy import discrepancy
-from gridmodel.engine.fixed import fixed, run_fixed
+from gridmodel.engine.fixed import fixed, is_fixed, run_fixed
 from gridmodel.engine.modes import obstacle
 from gridmodel.engine.result import Result, answer_time
 from gridmodel.engine.stopping import Stop
@@ -29,7 +29,7 @@ def resolved(problem: Problem) -> Problem:
     """The problem with its grid and step, and a warning if they could not be made as accurate as promised."""
     if _is_large_march(problem):
         return _rehearsed(problem)
-    if None not in problem.cells and (problem.steady or problem.time_step):
+    if is_fixed(problem):
         return problem
     cells, step, error = _Search(problem).run()
     warnings = []

@@ -1,7 +1,7 @@
 """What a run found."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -117,6 +117,20 @@ def reading(result: Result, name: str) -> float:
     """The final temperature at one of the `Target at` choices."""
     key = {"centre": "centre", "mean": "mean", "coldest": "min", "hottest": "max"}.get(name)
     return float(result.temperatures[key] if key else result.temperatures["probes"][name])
+
+
+def temperatures_seen(result: Result) -> list[float]:
+    """Those in the inputs, and the extremes at the stop."""
+    extremes = (result.temperatures["min"], result.temperatures["max"])
+    return [*result.problem.named_temperatures, *(value for value in extremes if value is not None)]
+
+
+def with_warnings(result: Result, warnings: Iterable[str]) -> Result:
+    return dataclasses.replace(result, warnings=(*result.warnings, *warnings))
+
+
+def node_counts(result: Result) -> str:
+    return " × ".join(map(str, result.nodes.values()))
 
 
 def column_header(problem: Problem, name: str) -> str:

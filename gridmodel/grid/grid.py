@@ -35,9 +35,14 @@ class Boundary:
         return along(self.axis.dim, slice(None) if self.end is None else slice(-1, None) if self.end else slice(0, 1))
 
 
-def check_size(problem: Problem, cells: tuple[int, ...]) -> None:
+def axis_sizes(problem: Problem, cells: tuple[int, ...]) -> list[int]:
+    """The nodes on each axis, without building the grid. The second node of a contact is not counted."""
     layers = len(problem.layers)
-    sizes = [sum(cells[:layers]) + 1, *(count + 1 for count in cells[layers:])]
+    return [sum(cells[:layers]) + 1, *(count + 1 for count in cells[layers:])]
+
+
+def check_size(problem: Problem, cells: tuple[int, ...]) -> None:
+    layers, sizes = len(problem.layers), axis_sizes(problem, cells)
     if max(math.prod(sizes), sizes[0] * layers) > MOST_NODES or max(sizes) > MOST_NODES_ON_AXIS:
         raise InputError(
             f"{problem.place(*problem.cell_parameters, 'Nodes')}: a grid of {' × '.join(f'{n:,}' for n in sizes)} "

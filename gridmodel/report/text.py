@@ -3,17 +3,16 @@
 import math
 from collections.abc import Sequence
 
-from gridmodel.engine.result import Result, reading
+from gridmodel.engine.findings import band_warnings
+from gridmodel.engine.result import Result, node_counts, reading
 from gridmodel.engine.stopping import Stop
 from gridmodel.exact.answer import exact_answer
 from gridmodel.exact.solution import obstacle
 from gridmodel.grid.stability import stability_limit
-from gridmodel.problem.entry import Unit, show_number
+from gridmodel.problem.entry import NEVER, Unit, show_number
 from gridmodel.problem.problem import Problem
 from gridmodel.sheet import dimensions
 from gridmodel.sheet.dimensions import time_unit_for
-
-_BTU_PER_HOUR = 1055.05585262 / 3600
 
 
 def show_time(problem: Problem, time: float, digits: int = 4) -> str:
@@ -23,7 +22,12 @@ def show_time(problem: Problem, time: float, digits: int = 4) -> str:
     return unit.show(time, digits) + f" ({longer.show(time, 3)})" * (longer != unit)
 
 
-def columns(rows: Sequence[Sequence[str]]) -> list[str]:
+def warning_lines(warnings: Sequence[str]) -> list[str]:
+    return [f"Warning: {warning}" for warning in warnings]
+
+
+def columns(table: Sequence[Sequence[str | float | None]]) -> list[str]:
+    rows = [[show_number(value) if isinstance(value, float) else str(value or "") for value in row] for row in table]
     widths = [max(len(row[index]) for row in rows) for index in range(len(rows[0]))]
     return [
         "  " + "   ".join(text.ljust(width) for text, width in zip(row, widths, strict=True)).rstrip() for row in rows
@@ -33,7 +37,7 @@ def columns(rows: Sequence[Sequence[str]]) -> list[str]:
 def describe(result: Result) -> list[str]:
     lines = [f"{result.name}: {_headline(result)}", *_findings(result), *_thresholds(result), *_against_exact(result)]
     lines += [_grid(result), *result.details.assumptions]
-    return lines + [f"Warning: {warning}" for warning in result.warnings]
+    return lines + warning_lines(result.warnings)
 
 
 def _subject(problem: Problem) -> str:
@@ -96,7 +100,7 @@ def _findings(result: Result) -> list[str]:
             f"{degrees(result.temperatures['max'])}."
         )
     if details.surface and (problem.stop.surface_low is not None or problem.stop.surface_high is not None):
-        is_within = not any(warning.startswith("The surface ends") for warning in result.warnings)
+        is_within = not band_warnings(problem, details)
         lines.append(
             f"Surface {' to '.join(dict.fromkeys(map(degrees, details.surface)))}: "
             f"{'within' if is_within else 'OUTSIDE'} its band."
@@ -125,12 +129,11 @@ def _is_customary(problem: Problem) -> bool:
 def flow_unit(problem: Problem) -> Unit:
     if not _is_customary(problem):
         return Unit(f"W{problem.flow_basis}")
-    text, feet = {"": ("Btu/h", 0), "/m": ("Btu/(h·ft)", 1), "/m²": ("Btu/(h·ft²)", 2)}[problem.flow_basis]
-    return Unit(text, _BTU_PER_HOUR / 0.3048**feet)
+    return dimensions.CUSTOMARY_FLOWS[problem.flow_basis]
 
 
 def when(problem: Problem, time: float | None) -> str:
-    return "never" if time is None or math.isinf(time) else problem.show("time", time)
+    return NEVER if time is None or math.isinf(time) else problem.show("time", time)
 
 
 def _thresholds(result: Result) -> list[str]:
@@ -176,7 +179,7 @@ def _against_exact(result: Result) -> list[str]:
 
 def _grid(result: Result) -> str:
     problem = result.problem
-    grid = f"{' × '.join(map(str, result.nodes.values()))} {'elements' if problem.stick else 'nodes'}"
+    grid = f"{node_counts(result)} {'elements' if problem.stick else 'nodes'}"
     balance = f"energy balance closes to {max(abs(result.energy_error), 1e-16):.0e}"
     if problem.steady:
         return f"{grid}; {balance}."

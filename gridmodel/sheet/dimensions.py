@@ -53,6 +53,13 @@ RESISTANCE = _dimension("contact resistance", {"m²·K/W": 1, "h·ft²·°F/Btu"
 FRACTION = _dimension("fraction", {"": 1, "%": 0.01})
 COUNT = _dimension("count", {"": 1})
 
+# For results only, by what the heat flow is per.
+CUSTOMARY_FLOWS = {
+    "": Unit("Btu/h", _BTU / _HOUR),
+    "/m": Unit("Btu/(h·ft)", _BTU / _HOUR / _FOOT),
+    "/m²": Unit("Btu/(h·ft²)", _BTU / _HOUR / _FOOT**2),
+}
+
 DIMENSIONS = (
     TEMPERATURE,
     LENGTH,

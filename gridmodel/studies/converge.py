@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridmodel.engine.fixed import fixed
-from gridmodel.engine.result import Result, answer_time, missed, reading
+from gridmodel.engine.result import Result, answer_time, missed, reading, temperatures_seen
 from gridmodel.engine.run import run
 from gridmodel.engine.steady import MOST_NODES as MOST_STEADY_NODES
 from gridmodel.engine.stopping import steps_to
 from gridmodel.engine.work import work_per_step
 from gridmodel.errors import NoAnswerError
+from gridmodel.grid.grid import axis_sizes
 from gridmodel.grid.stability import stability_limit
 from gridmodel.problem.problem import Problem
 from gridmodel.studies.trials import run_stably
@@ -45,11 +46,12 @@ def converge(problem: Problem) -> Convergence:
     if missed(first):
         raise NoAnswerError(f"The run ends as '{first.stop}' before its target, so there is no answer to refine.")
     ratio = next((ratio for ratio in _RATIOS if _is_affordable(first, _refined(first.problem, ratio, 3))), _RATIOS[-1])
-    runs = [run_stably(_refined(first.problem, ratio, level)) for level in range(4)]
+    levels = [_refined(first.problem, ratio, level) for level in range(4)]
+    # The coarsest is the run already made, unless its step had to change to divide End time.
+    runs = [first if levels[0].time_step == first.time_step else run_stably(levels[0]), *map(run_stably, levels[1:])]
     fineness = [math.prod(found.problem.grid_cells) ** (1 / len(found.problem.cells)) for found in runs]
     answers = [_answers(found) for found in runs]
-    seen = [value for value in (first.temperatures["min"], first.temperatures["max"]) if value is not None]
-    span = max(float(np.ptp([*problem.named_temperatures, *seen])), 1e-6)
+    span = max(float(np.ptp(temperatures_seen(first))), 1e-6)
     estimates = []
     for name, dimension in answers[0]:
         values = [found.get((name, dimension)) for found in answers]
@@ -87,8 +89,7 @@ def estimate(name: str, dimension: str, values: Sequence[float], fineness: Seque
 
 
 def _is_affordable(first: Result, finest: Problem) -> bool:
-    cells, layers = finest.grid_cells, len(finest.layers)
-    counts = [count + 1 for count in (sum(cells[:layers]), *cells[layers:])]
+    counts = axis_sizes(finest, finest.grid_cells)
     nodes = math.prod(counts)
     if first.method == "march":
         return nodes <= _MOST_NODES and work_per_step(finest, nodes) * (first.time or 0.0) / finest.step <= _MOST_WORK

@@ -7,11 +7,11 @@ observed. `never` is a bound: it costs nothing unless the probe passes its thres
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from gridmodel.engine.result import Result
+from gridmodel.engine.result import Result, with_warnings
 from gridmodel.engine.transient import readings_at
 from gridmodel.errors import InputError, NoAnswerError
 from gridmodel.problem.entry import Entry
@@ -67,9 +67,7 @@ def fit(problem: Problem, parameters: Sequence[str]) -> Fit:
         problem, dict(zip((found.name for found in knobs), values, strict=True)), "Fitted to the observed rows."
     )
     result = Trials(fitted, [], "").final([])
-    return Fit(
-        knobs, values, uncertainties, observations, curves, replace(result, warnings=(*result.warnings, *warnings))
-    )
+    return Fit(knobs, values, uncertainties, observations, curves, with_warnings(result, warnings))
 
 
 def _over_observations(problem: Problem) -> Problem:

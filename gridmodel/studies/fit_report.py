@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gridmodel.problem.entry import NEVER, show_number
+from gridmodel.problem.entry import NEVER
 from gridmodel.report.data import finite
 from gridmodel.report.figure import new_figure, plain, save, shown
 from gridmodel.report.text import columns
@@ -36,10 +36,7 @@ class FitReport:
         }
 
     def lines(self) -> list[str]:
-        table = [
-            [show_number(value) if isinstance(value, float) else str(value or "") for value in row]
-            for row in self._table()
-        ]
+        table = self._table()
         rest = [f"  … and {len(table) - _MOST_PRINTED - 1} more, on the Fit sheet and with --json."] * (
             len(table) > _MOST_PRINTED + 1
         )

@@ -7,8 +7,9 @@ import numpy as np
 
 from gridmodel.engine.fixed import run_fixed
 from gridmodel.engine.march import March
-from gridmodel.engine.result import Result
+from gridmodel.engine.result import Result, temperatures_seen
 from gridmodel.engine.stick import StickMarch, padded
+from gridmodel.engine.stopping import Stop
 from gridmodel.engine.work import work_per_step
 from gridmodel.grid.gauges import Gauges
 from gridmodel.grid.grid import Grid
@@ -92,10 +93,7 @@ class Replay:
             _settle(book, self.result)
         self.calculator = Calculator(book)
         self.calculator.calculate()
-        seen = [
-            *problem.named_temperatures,
-            *(t for t in (self.result.temperatures["min"], self.result.temperatures["max"]) if t is not None),
-        ]
+        seen = temperatures_seen(self.result)
         self.tolerance = _TOLERANCE * max(float(np.ptp(seen)), 1e-3 * float(np.abs(seen).max()), 1e-3)
         self.largest, self.steps, self.timeline_steps = 0.0, 0, 0  # what has been compared
 
@@ -171,7 +169,7 @@ class Replay:
             self.calculator.named("Timeline_steps"),
         )
         wanted = min(self.result.steps or 0, area.height - 1)
-        if not isinstance(steps, float) or (steps != wanted and self.result.stop != "not reached"):
+        if not isinstance(steps, float) or (steps != wanted and self.result.stop is not Stop.NOT_REACHED):
             end = self.names["Timeline_steps"]
             return [
                 Finding(

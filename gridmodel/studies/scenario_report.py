@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from gridmodel.engine.result import Result, reading
-from gridmodel.problem.entry import Unit, show_number
+from gridmodel.engine.stopping import Stop
+from gridmodel.problem.entry import NEVER, Unit
 from gridmodel.problem.problem import Problem
 from gridmodel.report.figure import new_figure, plain, save, shown
-from gridmodel.report.text import columns, flow_unit
+from gridmodel.report.text import columns, flow_unit, warning_lines
 from gridmodel.sheet.dimensions import time_unit_for
 from gridmodel.studies.scenarios import Outcome
 from gridmodel.workbook.book import Book, Value
@@ -32,17 +33,13 @@ class ScenarioReport:
         return [["Scenario", *headers], *body]
 
     def lines(self) -> list[str]:
-        table = [
-            [show_number(value) if isinstance(value, float) else str(value or "") for value in row]
-            for row in self.table()
-        ]
         notes: dict[str, list[str]] = {}
         for name, result in self.results.items():
-            for note in (*result.details.assumptions, *(f"Warning: {warning}" for warning in result.warnings)):
+            for note in (*result.details.assumptions, *warning_lines(result.warnings)):
                 notes.setdefault(note, []).append(name)
         return [
             self.problem.name,
-            *columns(table),
+            *columns(self.table()),
             *(note + f" ({', '.join(names)})" * (len(names) < len(self.results)) for note, names in notes.items()),
         ]
 
@@ -84,9 +81,9 @@ class ScenarioReport:
         row: dict[str, Value] = {"Stop": str(result.stop)}
 
         def add(label: str, value: float | None, unit: Unit) -> None:
-            row[label + f" ({unit.text})" * bool(unit.text)] = "never" if value is None else unit.from_si(value)
+            row[label + f" ({unit.text})" * bool(unit.text)] = NEVER if value is None else unit.from_si(value)
 
-        if result.time is not None and result.stop != "not reached":
+        if result.time is not None and result.stop is not Stop.NOT_REACHED:
             add("Time", result.time, self.time)
         for name in [] if problem.stick else problem.readings:
             add(problem.label(name), reading(result, name), units["temperature"])

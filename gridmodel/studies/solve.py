@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from gridmodel.engine.result import Result, answer_time
+from gridmodel.engine.result import Result, answer_time, with_warnings
 from gridmodel.engine.work import work_per_step
 from gridmodel.errors import InputError, NoAnswerError
 from gridmodel.problem.problem import Problem
@@ -48,7 +48,7 @@ def solve(problem: Problem, parameter: str, time: float) -> Solution:
         warnings.append(
             f"The time moves in jumps, so it is matched only to {100 * miss:.2g} %. A smaller Time step narrows them."
         )
-    return Solution(varied, varied.value(coordinate), replace(result, warnings=(*result.warnings, *warnings)))
+    return Solution(varied, varied.value(coordinate), with_warnings(result, warnings))
 
 
 class _Search:

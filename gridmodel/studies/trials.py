@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from gridmodel.engine.fixed import fixed, run_fixed
 from gridmodel.engine.resolution import resolved, round_step
-from gridmodel.engine.result import Result
+from gridmodel.engine.result import Result, with_warnings
 from gridmodel.engine.run import with_assumptions
 from gridmodel.errors import InputError
 from gridmodel.grid.stability import UnstableStepError, stability_limit
@@ -99,7 +99,7 @@ class Trials:
             if wanted not in (None, result.time_step)
             else []
         )
-        return replace(result, warnings=(*result.warnings, *self._warnings, *changed))
+        return with_warnings(result, [*self._warnings, *changed])
 
 
 def run_stably(problem: Problem) -> Result:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from gridmodel.engine.fixed import run_fixed
+from gridmodel.engine.fixed import is_fixed, run_fixed
 from gridmodel.errors import GridmodelError, InputError
 from gridmodel.problem.problem import Problem
 from gridmodel.sheet.build import build
@@ -63,7 +63,7 @@ def verify_book(actual: Book, path: Path) -> Verdict:
 
 
 def _pinned(problem: Problem) -> Problem:
-    if None in problem.cells or not (problem.steady or problem.time_step):
+    if not is_fixed(problem):
         raise InputError("it lacks the grid or the step.")
     return problem
 

@@ -76,6 +76,9 @@ class Sheet:
         ]
         self.fill(row, left, [(None, text or None, style) for text, style in zip(texts, styles, strict=True)])
 
+    def group_heading(self, row: int, text: str, columns: int) -> None:
+        self.fill(row, 0, [(None, None if column else text, "group") for column in range(columns)])
+
     def titled(self, title: str, subtitle: str) -> None:
         self.put(0, 0, title, "title")
         self.put(1, 0, subtitle, "note")

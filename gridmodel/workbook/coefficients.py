@@ -18,7 +18,7 @@ class Coefficients:
 
     def define(self, name: str, label: str, symbol: str, words: str, formula: str, unit: str = "") -> str:
         if self._heading:
-            self.sheet.fill(self.row, 0, [(None, None if column else self._heading, "group") for column in range(6)])
+            self.sheet.group_heading(self.row, self._heading, 6)
             self.row, self._heading = self.row + 1, None
         row, self.row = self.row, self.row + 1
         self.sheet.fill(row, 0, [(None, label, "label"), (None, symbol or None, "unit"), (None, words, "remark")])

@@ -114,7 +114,7 @@ class Inputs:
         record.set_widths(40, 22, 15, 8, 8, 28, 26)
         sheet.frozen = record.frozen = (HEADER_ROW + 1, 1)
         for row, group in self._headings.items():
-            sheet.fill(row, 0, [(None, None if column else group, "group") for column in range(NOTES + 1)])
+            sheet.group_heading(row, group, NOTES + 1)
         for row, entry in (pair for rows in self.rows.values() for pair in rows):
             self._write_input(sheet, row, entry)
             self._write_record(record, row, entry)

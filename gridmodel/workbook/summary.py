@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from gridmodel.engine.result import node_counts
 from gridmodel.problem.entry import Unit
 from gridmodel.problem.problem import Problem
 from gridmodel.workbook.address import Area
@@ -42,9 +43,8 @@ def input_checks() -> list[Check]:
 def write_summary(model: Model, outline: Outline, has_macro: bool) -> None:
     sheet, problem, book = model.book.sheet("Summary"), model.problem, model.book
     sheet.set_widths(32, 15, 15, 15, 15, 15)
-    nodes = " × ".join(str(count) for count in model.result.nodes.values())
     kind = f"{'Steady' if problem.steady else 'Transient'} heat conduction, {problem.shape}"
-    sheet.titled(problem.name, f"{kind}, {nodes} {'elements' if problem.stick else 'nodes'}.")
+    sheet.titled(problem.name, f"{kind}, {node_counts(model.result)} {'elements' if problem.stick else 'nodes'}.")
     guarded = (
         f"IF(Inputs_usable,{outline.sentence},"
         f"{quoted('No answer: an input cannot be followed. See the Check column on Inputs.')})"

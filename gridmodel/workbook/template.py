@@ -22,8 +22,11 @@ _EXAMPLES = resources.files("gridmodel") / "examples"
 
 def templates() -> dict[str, str]:
     """Each template's name, and what it is."""
-    found = sorted(file.name.removesuffix(".csv") for file in _EXAMPLES.iterdir() if file.name.endswith(".csv"))
-    return {name: _rows(name)[0]["Notes"] for name in found}
+    return {name: _rows(name)[0]["Notes"] for name in _template_names()}
+
+
+def _template_names() -> list[str]:
+    return sorted(file.name.removesuffix(".csv") for file in _EXAMPLES.iterdir() if file.name.endswith(".csv"))
 
 
 def load_example(name: str) -> Problem:
@@ -32,8 +35,8 @@ def load_example(name: str) -> Problem:
 
 
 def check_template(name: str) -> None:
-    if name not in templates():
-        close = names.near_misses(name, templates(), 0.6)
+    if name not in (known := _template_names()):
+        close = names.near_misses(name, known, 0.6)
         raise InputError(
             f"There is no template '{name}'. "
             + (f"Did you mean '{close[0]}'?" if close else "`gridmodel new` lists them.")
@@ -63,7 +66,7 @@ def template_book(name: str) -> Book:
     number = 4
     for group in catalogue.GROUPS:
         if members := [row for row in rows if catalogue.parameter(row["Parameter"]).group == group]:
-            sheet.fill(number, 0, [(None, None if column else group, "group") for column in range(len(headers))])
+            sheet.group_heading(number, group, len(headers))
             for offset, row in enumerate(members, 1):
                 _write_row(sheet, number + offset, row, scenarios, problem)
             number += len(members) + 1

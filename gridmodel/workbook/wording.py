@@ -76,8 +76,10 @@ class Units:
 
     @classmethod
     def of(cls, problem: Problem, duration: float) -> "Units":
+        preferred = preferred_units(problem.entries)
+
         def ours(dimension: dimensions.Dimension) -> Unit:
-            theirs = preferred_units(problem.entries)[dimension.name]
+            theirs = preferred[dimension.name]
             same = (
                 unit for unit in dimension.units if math.isclose(unit.scale, theirs.scale) and unit.zero == theirs.zero
             )

@@ -10,12 +10,9 @@ from gridmodel.studies.verify import verify, verify_book
 from gridmodel.workbook.address import cell
 from gridmodel.workbook.reader import read_book
 from tests.support.cases import CASES, ROOT
-from tests.support.problems import BUTTER, MARSHMALLOW, solved
+from tests.support.problems import BUTTER, SMALL_MARSHMALLOW, solved
 
-SMALL = MARSHMALLOW | {
-    "Nodes x": 5,
-    "Nodes y": 5,
-    "Nodes z": 5,
+SMALL = SMALL_MARSHMALLOW | {
     "Time step": "20 s",
     "Probe a x": "3 mm",
     "Probe a y": "9 mm",

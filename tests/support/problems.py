@@ -22,6 +22,7 @@ MARSHMALLOW = {
     "Target high": "70 °C",
     "Time step": "1 s",
 }
+SMALL_MARSHMALLOW = MARSHMALLOW | {"Nodes x": 5, "Nodes y": 5, "Nodes z": 5, "Time step": "10 s"}
 # α is 1e-6 m²/s, so the Fourier number is t / 10,000 s.
 WALL = {
     "Shape": "wall",

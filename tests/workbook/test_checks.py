@@ -6,16 +6,9 @@ import pytest
 
 from gridmodel.workbook.address import Area
 from tests.support.books import opened
-from tests.support.problems import BUTTER, MARSHMALLOW, solved
+from tests.support.problems import BUTTER, SMALL_MARSHMALLOW, solved
 
-SMALL = MARSHMALLOW | {
-    "Nodes x": 5,
-    "Nodes y": 5,
-    "Nodes z": 5,
-    "Time step": "10 s",
-    "Surface low": "80 °C",
-    "Surface high": "85 °C",
-}
+SMALL = SMALL_MARSHMALLOW | {"Surface low": "80 °C", "Surface high": "85 °C"}
 STALE = {"present_is_up_to_date", "engine_result_is_up_to_date"}
 
 

@@ -5,9 +5,8 @@ import pytest
 import gridmodel
 from gridmodel.workbook.template import load_example
 from tests.support.cases import CASES, EXPECTED, ROOT
-from tests.support.problems import BUTTER, MARSHMALLOW, WALL, random_rows, solved
+from tests.support.problems import BUTTER, MARSHMALLOW, SMALL_MARSHMALLOW, WALL, random_rows, solved
 
-SMALL = MARSHMALLOW | {"Nodes x": 5, "Nodes y": 5, "Nodes z": 5, "Time step": "10 s"}
 WORKBOOKS = ROOT / "workbooks"
 
 
@@ -60,7 +59,7 @@ def test_run_to_stop_before_and_after_an_edit(rows, steps, edit, office, tmp_pat
 
 
 def test_the_macro_refuses_and_gives_up_when_it_should(office, tmp_path):
-    office.load(gridmodel.export(solved(SMALL), tmp_path / "model.xlsm"))
+    office.load(gridmodel.export(solved(SMALL_MARSHMALLOW), tmp_path / "model.xlsm"))
     for edit, reset, outcome in (
         ({"Time step": 100}, True, "over the stability limit"),
         ({"Time step": 10}, False, "Inputs have changed"),
@@ -94,16 +93,16 @@ def test_the_macro_ends_when_the_body_settles_short(rows, office, tmp_path):
 
 
 def test_the_macro_works_with_manual_calculation_and_leaves_it_so(office, tmp_path):
-    office.load(gridmodel.export(solved(SMALL), tmp_path / "model.xlsm"))
+    office.load(gridmodel.export(solved(SMALL_MARSHMALLOW), tmp_path / "model.xlsm"))
     office.automatic(False)
     office.edit({"Density": 300})
     for macro in ("ResetToStart", "StepOnce", "RunToStop"):
         office.macro(macro)
-    assert office["Steps"] == solved(SMALL, {"Density": "300 kg/m³"}).steps and not office.automatic(None)
+    assert office["Steps"] == solved(SMALL_MARSHMALLOW, {"Density": "300 kg/m³"}).steps and not office.automatic(None)
 
 
 def test_a_plain_paste_is_flagged(office, tmp_path):
-    office.load(gridmodel.export(solved(SMALL), tmp_path / "model.xlsx"))
+    office.load(gridmodel.export(solved(SMALL_MARSHMALLOW), tmp_path / "model.xlsx"))
     office.paste_formulas()
     assert verdicts(office)["Present holds plain values"] == "FAIL"
 
